@@ -57,7 +57,15 @@ Datum enter_cpp(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);
 void report(int level, const std::string& message, const std::string& hint = {},
             const std::string& detail = {});
 
-// Has poll_interrupts() and the memory limit answer to this backend.
+// The language reads UTF-8, whatever the database's encoding.
+std::string to_utf8(const std::string& text);
+std::string from_utf8(const std::string& text);
+
+// Adds the line and column, and the line with a caret.
+struct Diagnostic;
+SqlError located_error(int sqlstate, const Diagnostic& diagnostic);
+
+// Has poll_interrupts() answer to this backend.
 void install_guards();
 
 } // namespace phen

@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION phen" to load this file. \quit
+

@@ -1,0 +1,23 @@
+// Counts this library's C++ heap against phen.memory_limit, since work_mem does not see it.
+#pragma once
+
+#include <cstddef>
+#include <new>
+
+namespace phen {
+
+class HeapLimitReached : public std::bad_alloc {};
+
+std::size_t heap_in_use();
+std::size_t heap_limit();
+
+// Lifts the limit, for code that must not fail because of it.
+class UnlimitedHeap {
+public:
+    UnlimitedHeap();
+    ~UnlimitedHeap();
+    UnlimitedHeap(const UnlimitedHeap&) = delete;
+    UnlimitedHeap& operator=(const UnlimitedHeap&) = delete;
+};
+
+} // namespace phen
