@@ -1,5 +1,7 @@
 #include "postgres/settings.hpp"
 
+#include <climits>
+
 #include "postgres/server.hpp"
 
 extern "C" {
