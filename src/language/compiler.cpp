@@ -1,0 +1,64 @@
+#include "language/compiler.hpp"
+
+#include "language/checker.hpp"
+#include "language/entities.hpp"
+#include "language/levels.hpp"
+#include "language/lowering.hpp"
+#include "language/parser.hpp"
+
+#include <map>
+
+namespace phen {
+namespace {
+
+void check_input(Phenomenon& input, Resolver& resolver) {
+    const std::vector<ValueType> types = resolver.column_types(input.statement);
+    for (std::size_t i = 0; i < types.size(); ++i)
+        input.columns.push_back({input.statement.arguments[i].text, types[i]});
+}
+
+void divide(Plan& plan, Resolver& resolver) {
+    struct Members {
+        std::optional<ValueType> entity_type;
+        std::vector<std::size_t> definitions;
+    };
+    std::map<std::string, Members> divisions;
+    const auto entities = choose_entities(plan.phenomena, resolver);
+    for (std::size_t index = 0; index < plan.phenomena.size(); ++index) {
+        if (!plan.phenomena[index].has_table())
+            continue;
+        std::optional<ValueType> type;
+        if (const std::optional<Variable>& entity = entities[index])
+            type = plan.phenomena[index].columns[*entity].type;
+        Members& members = divisions[type ? resolver.family_name(*type) : ""];
+        members.entity_type = type && members.entity_type ? resolver.wider_type(*type, *members.entity_type) : type;
+        members.definitions.push_back(index);
+        plan.phenomena[index].entity_column = entities[index];
+    }
+    for (const auto& [name, members] : divisions) {
+        Division division{name, members.entity_type, {}, {}};
+        lower(division, members.definitions, plan, resolver);
+        plan.divisions.push_back(std::move(division));
+    }
+}
+
+} // namespace
+
+Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock) {
+    if (statements.size() > max_statements)
+        throw DefinitionError(Fault::limit, statements[max_statements].name.extent,
+                              "a stream can have at most " + std::to_string(max_statements) +
+                                  " inputs and definitions");
+    Plan plan;
+    plan.phenomena = arrange_by_level(std::move(statements));
+    for (Phenomenon& phenomenon : plan.phenomena) {
+        if (phenomenon.is_input())
+            check_input(phenomenon, resolver);
+        else
+            check_definition(plan, phenomenon, resolver, clock);
+    }
+    divide(plan, resolver);
+    return plan;
+}
+
+} // namespace phen
