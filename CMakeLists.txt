@@ -1,0 +1,48 @@
+# The code that needs no server, with its unit tests and fuzzers. The extension itself is built by the Makefile.
+cmake_minimum_required(VERSION 3.20)
+project(phen LANGUAGES CXX)
+
+option(PHEN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(PHEN_FUZZ "Build the libFuzzer targets in place of the unit tests; needs clang" OFF)
+option(PHEN_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${PHEN_WERROR}>:-Werror>)
+if(PHEN_SANITIZE OR PHEN_FUZZ)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+if(PHEN_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link -O1)
+endif()
+
+find_package(Boost 1.74 REQUIRED)
+
+file(GLOB core_sources CONFIGURE_DEPENDS src/algebra/*.cpp src/language/*.cpp src/engine/*.cpp src/spatial/*.cpp)
+add_library(phen_core STATIC ${core_sources})
+target_include_directories(phen_core PUBLIC src)
+target_link_libraries(phen_core PUBLIC Boost::headers)
+
+if(PHEN_FUZZ)
+    file(GLOB fuzzer_sources CONFIGURE_DEPENDS test/fuzz/*_fuzzer.cpp)
+    foreach(source IN LISTS fuzzer_sources)
+        get_filename_component(fuzzer ${source} NAME_WE)
+        add_executable(${fuzzer} ${source})
+        target_include_directories(${fuzzer} PRIVATE test)
+        target_link_libraries(${fuzzer} PRIVATE phen_core -fsanitize=fuzzer)
+    endforeach()
+else()
+    find_package(GTest REQUIRED)
+    file(GLOB test_sources CONFIGURE_DEPENDS test/unit/*.cpp)
+    add_executable(unit_tests ${test_sources})
+    target_include_directories(unit_tests PRIVATE test)
+    target_compile_definitions(unit_tests PRIVATE PHEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(unit_tests PRIVATE phen_core GTest::gtest_main)
+
+    enable_testing()
+    add_test(NAME unit_tests COMMAND unit_tests)
+endif()

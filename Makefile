@@ -1,0 +1,56 @@
+# Builds and installs through PGXS. docs/development.md describes every target.
+PG_CONFIG ?= pg_config
+export PG_CONFIG
+
+EXTVERSION = 0.1.0
+extensions := $(basename $(notdir $(wildcard control/*.control)))
+sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine spatial postgres))))
+
+MODULE_big = phen
+MODULEDIR = extension
+OBJS = $(sources:%.cpp=build/%.o)
+DATA = $(wildcard control/*.control control/*--*--*.sql)
+DATA_built = $(extensions:%=build/%--$(EXTVERSION).sql)
+EXTRA_CLEAN = build
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=phen --encoding=UTF8 --outputdir=build/regress
+ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
+ISOLATION_OPTS = --load-extension=phen --inputdir=test/isolation --outputdir=build/isolation
+
+# The library counts its heap in its own operator new. A private copy of libstdc++ and hidden C++ symbols
+# send all of its allocations there, and nobody else's.
+SHLIB_LINK = -static-libstdc++ -Wl,--exclude-libs,ALL -Wl,-Bsymbolic -Wl,--version-script=src/postgres/exports.map
+override COMPILER = $(CXX) $(CXXFLAGS)
+override with_llvm = no
+
+PHEN_CXXFLAGS = -std=c++20 -O2 -g -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
+SERVER_CXXFLAGS = -isystem $(includedir_server) -DPGDLLEXPORT='__attribute__((visibility("default")))'
+
+# `make demo` and `make test` install PGXS when it is missing, so this file must parse without it.
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifeq ($(PGXS),)
+all install installcheck:
+	$(error PGXS not found through $(PG_CONFIG). Run scripts/packages build, or set PG_CONFIG)
+else
+include $(PGXS)
+-include src/load/load.mk
+-include $(OBJS:.o=.d)
+
+$(shlib): src/postgres/exports.map
+
+build/src/postgres/%.o: PHEN_CXXFLAGS += $(SERVER_CXXFLAGS)
+$(OBJS): build/%.o: %.cpp
+	@mkdir -p $(@D)
+	$(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS) -fvisibility=hidden -c -o $@ $<
+
+# The folder is a prerequisite so that removing a part rebuilds the script.
+.SECONDEXPANSION:
+$(DATA_built): build/%--$(EXTVERSION).sql: control/%-$(EXTVERSION) $$(wildcard control/$$*-$(EXTVERSION)/*.sql)
+	@mkdir -p $(@D)
+	cat $(sort $(filter %.sql,$^)) > $@
+
+installcheck: | build
+build:
+	mkdir -p $@
+endif

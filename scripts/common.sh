@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# What the scripts in this folder share. Source it.
+
+# shellcheck disable=SC2034 # for the scripts that source this one
+root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+export PG_CONFIG=${PG_CONFIG:-pg_config}
+export JOBS=${JOBS:-$(nproc)}
+
+die() {
+    echo "${0##*/}: $*" >&2
+    exit 1
+}
+
+# PostgreSQL refuses to run as root. The subshell leaves a directory that its user may not read.
+as_server() (
+    if [[ $EUID -eq 0 ]]; then
+        cd /
+        exec runuser -u postgres -- "$@"
+    fi
+    exec "$@"
+)
+
+give_to_server() {
+    [[ $EUID -ne 0 ]] || chown -R postgres: "$@"
+}
+
+# Under /tmp whatever TMPDIR says: a socket's path must be short, and the postgres user must reach it.
+temporary_directory() {
+    mktemp -d /tmp/phen.XXXXXX
+}
