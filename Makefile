@@ -54,3 +54,17 @@ installcheck: | build
 build:
 	mkdir -p $@
 endif
+
+# Each script installs the packages it lacks and then builds, in a make that finds them.
+suites = unit regress isolation tap load property
+.PHONY: test $(suites:%=test-%) demo lint bench fuzz
+
+test demo lint fuzz:
+	@scripts/$@
+
+$(suites:%=test-%): test-%:
+	@scripts/test $*
+
+bench:
+	@scripts/packages build server python
+	@scripts/cluster run fsync=on -- bench/run

@@ -1,7 +1,6 @@
 # shellcheck shell=bash
 # What the scripts in this folder share. Source it.
 
-# shellcheck disable=SC2034 # for the scripts that source this one
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 export PG_CONFIG=${PG_CONFIG:-pg_config}
 export JOBS=${JOBS:-$(nproc)}
@@ -24,7 +23,12 @@ give_to_server() {
     [[ $EUID -ne 0 ]] || chown -R postgres: "$@"
 }
 
-# Under /tmp whatever TMPDIR says: a socket's path must be short, and the postgres user must reach it.
-temporary_directory() {
-    mktemp -d /tmp/phen.XXXXXX
+# Starts a cluster in $cluster that goes away with the calling script, and points clients at it. It is under
+# /tmp whatever TMPDIR says: a socket's path must be short, and the postgres user must reach it.
+# shellcheck disable=SC2120 # the options are optional
+start_temporary_cluster() {
+    cluster=$(mktemp -d /tmp/phen.XXXXXX)
+    trap '"$root/scripts/cluster" stop "$cluster"' EXIT
+    "$root/scripts/cluster" start "$cluster" "$@"
+    eval "$("$root/scripts/cluster" env "$cluster")"
 }
