@@ -262,7 +262,7 @@ std::optional<std::string_view> allen_name(Span left, Span right) {
     for (const Relation relation : all_relations) {
         if (holds(relation, left, right))
             return relation_name(relation);
-        if (holds(relation, right, left)) // NOLINT(readability-suspicious-call-argument): the inverse
+        if (holds(relation, right, left))
             return names.at(static_cast<std::size_t>(relation)).inverse;
     }
     return std::nullopt;
