@@ -120,7 +120,7 @@ FormulaParser::Tree FormulaParser::word() {
     if (name.is_capitalised())
         return leaf(Syntax::variable);
     // An operator's name is a constant where it cannot be the operator, as in door(D, in).
-    if ((is_infix(name) || name.key == "not") && at_operand(1) && !is_infix(tokens.peek(1)))
+    if (name.key == "not" || (is_infix(name) && at_operand(1) && !is_infix(tokens.peek(1))))
         tokens.refuse(an_operand);
     if (tokens.peek(1).kind == TokenKind::text) {
         tokens.take();
