@@ -1,0 +1,271 @@
+"""What definitions mean at one query time, found by trying every value of every variable.
+
+It has no window and no joins, and shares nothing with the engine. Time is whole seconds from zero.
+An event is a set of instants. A state is a set of cells: cell t is the second from t to t + 1, and the cell of
+the query time stands for all that follows, so uniting cells merges intervals. A dynamic phenomenon is a set
+of (start, end) pairs. A condition is the empty set when false.
+"""
+
+import math
+import operator as op
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise, product
+
+from formulas import (
+    ITERATIONS,
+    RELATIONS,
+    Arithmetic,
+    Constant,
+    Definition,
+    Formula,
+    Previous,
+    Term,
+    Value,
+    Variable,
+    variables_in,
+    walk,
+)
+
+OPEN = math.inf
+TRUE = frozenset({"true"})
+FALSE = frozenset()
+
+Span = tuple[int, float]
+Binding = dict[Variable | Previous, Value]
+Detection = tuple[tuple[Value, ...], int, float]
+
+SIGNS = {"=": op.eq, "<>": op.ne, "<": op.lt, "<=": op.le, ">": op.gt, ">=": op.ge}
+ARITHMETIC = {"+": op.add, "-": op.sub, "*": op.mul, "abs": abs}
+GAP_TESTS = {"<@": op.lt, "=@": op.eq, ">=@": op.ge}
+LENGTH_TESTS = {"less": op.lt, "equal": op.eq, "greater": op.gt}
+
+
+@dataclass
+class Row:
+    values: tuple[Value, ...]
+    start: int | None = None
+    end: float | None = None  # None or OPEN while open
+
+
+@dataclass(frozen=True)
+class Clock:
+    resolution: int = 0
+    since: int | None = None
+
+    def floor(self, time: int) -> int:
+        return time - time % self.resolution if self.resolution else time
+
+
+@dataclass(frozen=True)
+class Scope:
+    free: tuple[Variable, ...]  # their values come from outside
+    own: tuple[Variable, ...]  # "for some value" here
+
+
+@lru_cache(maxsize=64)
+def scopes_of(definition: Definition) -> dict[Formula, Scope]:
+    """A variable that is used only once is in no scope: it stays unbound, and matches anything."""
+
+    def uses(formula: Formula) -> Counter[Variable]:
+        return Counter(v for part in walk(formula) for term in part.terms for v in variables_in(term))
+
+    total = uses(definition.body) + Counter(definition.head)
+    scopes = {}
+    for formula in walk(definition.body):
+        here, below = uses(formula), [uses(part) for part in formula.parts]
+        free = tuple(v for v in here if here[v] < total[v])
+        own = tuple(v for v in here if here[v] == total[v] > 1 and all(part[v] < total[v] for part in below))
+        scopes[formula] = Scope(free, own)
+    return scopes
+
+
+def value_of(term: Term, binding: Binding) -> Value:
+    match term:
+        case Constant(value, _):
+            return value
+        case Arithmetic(operator, operands):
+            return ARITHMETIC[operator](*(value_of(operand, binding) for operand in operands))
+    return binding[term]
+
+
+def matches(terms: Sequence[Term], values: Sequence[Value], binding: Binding) -> bool:
+    return all(
+        value_of(term, binding) == value
+        for term, value in zip(terms, values, strict=True)
+        if isinstance(term, Constant) or term in binding
+    )
+
+
+def relate(relation: str, lefts: list[Span], rights: list[Span]) -> Iterator[Span]:
+    # OPEN < OPEN is false, as it should be. Equal ends must also be known.
+    marks = {b for _, b in lefts} | {c for c, _ in rights}
+    for (a, b), (c, d) in product(lefts, rights):
+        match relation:
+            case "before" if b < c and not any(b < mark < c for mark in marks):
+                yield a, d
+            case "meets" if b == c:
+                yield a, d
+            case "overlaps" if a < c < b < d:
+                yield a, d
+            case "starts" if a == c and b < d:
+                yield c, d
+            case "finishes" if c < a and b == d < OPEN:
+                yield c, d
+            case "equals" if a == c and b == d < OPEN:
+                yield a, b
+            case "contains" if a < c and d < b:
+                yield a, b
+
+
+class Evaluator:
+    def __init__(
+        self,
+        definitions: Iterable[Definition],
+        inputs: Mapping[str, Sequence[Row]],
+        domains: Mapping[str, Sequence[Value]],
+        clock: Clock,
+        until: int,
+    ) -> None:
+        self.definitions = {definition.name: definition for definition in definitions}
+        self.inputs = inputs
+        self.domains = domains
+        self.clock = clock
+        self.until = until
+        self.now = clock.floor(until)
+        self.scopes: dict[Formula, Scope] = {}
+        self.known: dict[tuple, frozenset] = {}
+        for definition in self.definitions.values():
+            self.scopes |= scopes_of(definition)
+
+    def detections(self, name: str) -> set[Detection]:
+        body = self.definitions[name].body
+        return {(values, *span) for values, times in self.instances(name) for span in self.spans(body.kind, times)}
+
+    def instances(self, name: str) -> Iterator[tuple[tuple[Value, ...], frozenset]]:
+        definition = self.definitions[name]
+        for binding in self.bindings(definition.head, {}):
+            yield tuple(binding.values()), self.evaluate(definition.body, binding)
+
+    def bindings(self, variables: Sequence[Variable], given: Binding) -> Iterator[Binding]:
+        for values in product(*(self.domains[variable.sort] for variable in variables)):
+            yield given | dict(zip(variables, values))
+
+    def cells(self, spans: Iterable[Span]) -> frozenset:
+        return frozenset(cell for start, end in spans for cell in range(start, int(min(end, self.now + 1))))
+
+    def spans(self, kind: str, times: frozenset) -> list[Span]:
+        if kind == "event":
+            return [(time, time) for time in times]
+        if kind == "dynamic":
+            return list(times)
+        starts = sorted(cell for cell in times if cell - 1 not in times)
+        ends = sorted(OPEN if cell == self.now else cell + 1 for cell in times if cell + 1 not in times)
+        return list(zip(starts, ends))
+
+    def from_spans(self, kind: str, spans: Iterable[Span]) -> frozenset:
+        return self.cells(spans) if kind == "state" else frozenset(spans)
+
+    def evaluate(self, formula: Formula, binding: Binding) -> frozenset:
+        scope = self.scopes[formula]
+        key = (formula, *((binding[v], binding.get(Previous(v))) for v in scope.free))
+        if key not in self.known:
+            if formula.operator in ITERATIONS:
+                self.known[key] = self.iterate(formula, binding)
+            else:
+                self.known[key] = FALSE.union(*(self.apply(formula, b) for b in self.bindings(scope.own, binding)))
+        return self.known[key]
+
+    def apply(self, formula: Formula, binding: Binding) -> frozenset:
+        parts = formula.parts
+        results = [self.evaluate(part, binding) for part in parts]
+
+        def spans(index: int) -> list[Span]:
+            return self.spans(parts[index].kind, results[index])
+
+        match formula.operator:
+            case "atom":
+                return FALSE.union(*(t for v, t in self.facts(formula) if matches(formula.terms, v, binding)))
+            case "compare":
+                return TRUE if SIGNS[formula.name](*(value_of(term, binding) for term in formula.terms)) else FALSE
+            case "and" | "intersection":
+                timed = [result for part, result in zip(parts, results) if part.kind != "condition"]
+                return frozenset.intersection(*timed or results) if all(results) else FALSE
+            case "or" | "union":
+                return FALSE.union(*results)
+            case "not" if formula.kind == "condition":
+                return TRUE - results[0]
+            case "not":
+                return frozenset(range(self.clock.since or 0, self.now + 1, self.clock.resolution or 1)) - results[0]
+            case "start":
+                return frozenset(start for start, _ in spans(0))
+            case "end":
+                return frozenset(end for _, end in spans(0)) - {OPEN}
+            case "in":
+                return frozenset(time for time in results[0] if results[1] & {time - 1, time})
+            case "~>":
+                return self.cells(self.stretches(*results))
+            case "~>>":
+                closed = [end for _, end in self.stretches(*results) if end < OPEN]
+                return self.cells((max(time for time in results[0] if time < end), end) for end in closed)
+            case "complement":
+                margin = self.clock.resolution
+                return results[0] - self.cells((start - margin, end + margin) for start, end in spans(1))
+            case "filter":
+                return self.from_spans(formula.kind, (span for span in spans(0) if self.passes(formula, *span)))
+            case relation if relation in RELATIONS:
+                return frozenset(relate(relation, spans(0), spans(1)))
+        raise ValueError(f"unknown operator {formula.operator}")
+
+    def facts(self, atom: Formula) -> Iterable[tuple[tuple[Value, ...], frozenset]]:
+        key = (atom.name,)
+        if key not in self.known:
+            if atom.name in self.definitions:
+                self.known[key] = frozenset(self.instances(atom.name))
+            else:
+                self.known[key] = frozenset((r.values, self.times_of(atom.kind, r)) for r in self.inputs[atom.name])
+        return self.known[key]
+
+    def times_of(self, kind: str, row: Row) -> frozenset:
+        if kind == "condition":
+            return TRUE
+        if row.start is None or not (self.clock.since or 0) <= row.start <= self.until:
+            return FALSE
+        start = self.clock.floor(row.start)
+        if kind == "event":
+            return frozenset({start})
+        end = OPEN if row.end is None or row.end > self.until else self.clock.floor(row.end)
+        return self.from_spans(kind, [(start, end)]) if start < end else FALSE
+
+    @staticmethod
+    def stretches(starts: frozenset, ends: frozenset) -> list[Span]:
+        """From every start to the next end that is not also a start. Those with one end make one interval."""
+        return [(start, min((end for end in ends - starts if end > start), default=OPEN)) for start in starts]
+
+    def passes(self, formula: Formula, start: int, end: float) -> bool:
+        if end == OPEN:
+            return formula.name == "greater" and self.now - start >= formula.seconds
+        return LENGTH_TESTS[formula.name](end - start, formula.seconds)
+
+    def iterate(self, formula: Formula, binding: Binding) -> frozenset:
+        """The variables that the event shares only with the `with` condition belong to each instant."""
+        event, *conditions = formula.parts
+        rows_at: dict[int, list[Binding]] = {}
+        for row in self.bindings(self.scopes[formula].own, binding):
+            for time in self.evaluate(event, row):
+                rows_at.setdefault(time, []).append(row)
+
+        def linked(earlier: int, later: int) -> bool:
+            return GAP_TESTS[formula.operator](later - earlier, formula.seconds) and any(
+                all(self.evaluate(c, row | {Previous(v): value for v, value in last.items()}) for c in conditions)
+                for last, row in product(rows_at[earlier], rows_at[later])
+            )
+
+        links: list[Span] = [pair for pair in pairwise(sorted(rows_at)) if linked(*pair)]
+        if links and formula.operator != ">=@":
+            last = links[-1][1]
+            if last == max(rows_at) and self.now < last + formula.seconds:
+                links.append((last, OPEN))
+        return self.cells(links)

@@ -1,0 +1,109 @@
+"""The tables that every case reads, their random rows, and the SQL that changes them."""
+
+from dataclasses import dataclass
+from random import Random
+
+from evaluator import OPEN, Row
+from formulas import Value
+
+EPOCH = 1704067200  # second zero; a multiple of every resolution that the cases use
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    kind: str  # as in a Formula, so a static input is a condition
+    columns: dict[str, str]  # each column's sort
+    rows: int  # about how many
+
+
+INPUTS = (
+    Input("ping", "event", {"unit": "unit", "level": "level", "zone": "zone"}, 70),
+    Input("alarm", "event", {"unit": "unit", "zone": "zone"}, 35),
+    Input("contact", "event", {"unit": "unit", "other": "unit"}, 35),
+    Input("mode", "state", {"unit": "unit", "zone": "zone", "level": "level"}, 18),
+    Input("link", "state", {"unit": "unit", "other": "unit"}, 15),
+    Input("job", "dynamic", {"unit": "unit", "level": "level"}, 20),
+    Input("ceiling", "condition", {"unit": "unit", "level": "level"}, 4),
+    Input("site", "condition", {"unit": "unit", "zone": "zone"}, 4),
+)
+
+TIME_LITERALS = {
+    "timestamptz": "to_timestamp({})",
+    "timestamp": "to_timestamp({}) AT TIME ZONE 'UTC'",
+    "bigint": "{}",
+}
+
+
+def literal(value: Value) -> str:
+    if value is None:
+        return "NULL"
+    return f"'{value}'" if isinstance(value, str) else str(value)
+
+
+def moment(time: float | None, time_type: str = "timestamptz") -> str:
+    if time == OPEN:
+        return "NULL" if time_type == "bigint" else "'infinity'"
+    return "NULL" if time is None else TIME_LITERALS[time_type].format(EPOCH + time)
+
+
+class Sources:
+    """Draws the column types of one case. Every table has a column `n` that numbers its rows."""
+
+    def __init__(self, random: Random) -> None:
+        self.random = random
+        unit_type = random.choice(["integer", "bigint", "text"])
+        self.types = {"unit": unit_type, "level": random.choice(["integer", "smallint"]), "zone": "text"}
+        self.domains = {
+            "unit": ["ada", "bo", "cy"] if unit_type == "text" else [7, 8, 9],
+            "level": [0, 1, 2],
+            "zone": ["north", "south"],
+        }
+        self.time_types = {}
+        for source in INPUTS:
+            ranges = [] if source.kind == "event" else ["tstzrange"]
+            self.time_types[source.name] = random.choice([*TIME_LITERALS, *ranges])
+
+    def values(self, source: Input) -> tuple[Value, ...]:
+        sorts = source.columns.values()
+        return tuple(None if self.random.random() < 0.04 else self.random.choice(self.domains[s]) for s in sorts)
+
+    def time_columns(self, source: Input) -> list[str]:
+        if source.kind == "condition":
+            return []
+        if source.kind == "event":
+            return ["ts"]
+        return ["period"] if self.time_types[source.name] == "tstzrange" else ["since", "till"]
+
+    def create(self, source: Input) -> str:
+        times = self.time_columns(source)
+        columns = [f"{column} {self.types[sort]}" for column, sort in source.columns.items()]
+        columns += [f"{column} {self.time_types[source.name]}" for column in times]
+        index = f" CREATE INDEX ON source.{source.name} ({times[0]});" if times and self.random.random() < 0.3 else ""
+        return f"CREATE TABLE source.{source.name} (n integer, {', '.join(columns)});{index}"
+
+    def declare(self, source: Input) -> str:
+        times = " and ".join(self.time_columns(source))
+        clause = {"": "", "ts": " at ", "period": " during "}.get(times, " between ") + times
+        kind = "static" if source.kind == "condition" else source.kind
+        return f"input {kind} {source.name}({', '.join(source.columns)}) from source.{source.name}{clause}."
+
+    def fields(self, source: Input, row: Row) -> str:
+        time_type = self.time_types[source.name]
+        if self.time_columns(source) == ["period"]:
+            usable = row.start is not None and (row.end is None or row.start <= row.end)
+            times = [f"tstzrange({moment(row.start)}, {moment(row.end)})" if usable else "NULL"]
+        else:
+            times = [moment(time, time_type) for time, _ in zip((row.start, row.end), self.time_columns(source))]
+        return ", ".join([*map(literal, row.values), *times])
+
+    def insert(self, source: Input, rows: dict[int, Row]) -> str:
+        tuples = ",\n    ".join(f"({n}, {self.fields(source, row)})" for n, row in rows.items())
+        return f"INSERT INTO source.{source.name} VALUES\n    {tuples};"
+
+    def update(self, source: Input, n: int, row: Row) -> str:
+        columns = ", ".join([*source.columns, *self.time_columns(source)])
+        return f"UPDATE source.{source.name} SET ({columns}) = ({self.fields(source, row)}) WHERE n = {n};"
+
+    def delete(self, source: Input, numbers: list[int]) -> str:
+        return f"DELETE FROM source.{source.name} WHERE n IN ({', '.join(map(str, numbers))});"
