@@ -1,0 +1,237 @@
+#include <algorithm>
+#include <optional>
+
+#include "algebra/interrupt.hpp"
+#include "spatial/area_index.hpp"
+
+#include "postgres/area_filter.hpp"
+
+#include "postgres/guard.hpp"
+#include "postgres/heap.hpp"
+#include "postgres/postgis_calls.hpp"
+#include "postgres/postgis_values.hpp"
+#include "postgres/subexpression.hpp"
+
+extern "C" {
+#include "optimizer/optimizer.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+}
+
+namespace phen {
+namespace {
+
+using Columns = std::span<const std::vector<Datum>>;
+using Kind = SpatialCall::Kind;
+
+constexpr int wgs_84 = 4326;
+constexpr std::size_t most_cell_bytes = std::size_t{32} << 20;
+// A distance may depend on another input, such as a table of settings. If it keeps changing, no index pays.
+constexpr int most_builds = 4;
+
+// A cast to geography changes no coordinate that is on the globe, so the geometry is read in its stead.
+struct ShapeArgument {
+    ShapeArgument(const Expr* argument, const Expr* under_cast)
+        : is_cast(under_cast != nullptr), expression(is_cast ? under_cast : argument) {}
+    explicit ShapeArgument(const Expr* argument) : ShapeArgument(argument, geometry_under_cast(argument)) {}
+
+    int srid(int stored) const { return is_cast && stored == 0 ? wgs_84 : stored; }
+
+    bool is_cast;
+    Subexpression expression;
+};
+
+// A parameter of the distance that is not from the static input, with its value when the index was built.
+struct Setting {
+    std::size_t parameter;
+    int16 length;
+    bool is_by_value;
+    Datum value;
+};
+
+bool is_static(const Param* parameter, Columns columns) {
+    return !columns[parameter->paramid - 1].empty();
+}
+
+// Whether it has parameters, and all are from the static input, or all from elsewhere.
+bool depends_only(const ShapeArgument& argument, bool on_static, Columns columns) {
+    const auto& parameters = argument.expression.parameters();
+    return !parameters.empty() && std::ranges::all_of(parameters, [&](const Param* parameter) {
+        return is_static(parameter, columns) == on_static;
+    });
+}
+
+// PostGIS skips such edges when it counts crossings, which changes its answer far from them.
+bool has_minute_edge(const Path& path) {
+    constexpr double minute = 2e-12;
+    bool found = false;
+    for (std::size_t index = 1; index < path.size; ++index) {
+        const double rise = std::abs(path[index].y - path[index - 1].y);
+        found |= rise < minute && rise > 0 && std::abs(path[index].x - path[index - 1].x) < minute;
+    }
+    return found;
+}
+
+class IndexedFilter final : public AreaFilter {
+public:
+    IndexedFilter(const SpatialCall& call, ShapeArgument areas, ShapeArgument points,
+                  std::optional<Subexpression> within, Columns table, bool is_whole)
+        : kind(call.kind), metric(call.metric), area(std::move(areas)), probe(std::move(points)),
+          distance(std::move(within)), is_whole_test(is_whole), columns(table.begin(), table.end()) {
+        if (!distance)
+            return;
+        for (const Param* parameter : distance->parameters()) {
+            if (is_static(parameter, table))
+                continue;
+            Setting setting{static_cast<std::size_t>(parameter->paramid - 1), 0, false, 0};
+            server([&] { get_typlenbyval(parameter->paramtype, &setting.length, &setting.is_by_value); });
+            settings.push_back(setting);
+        }
+    }
+
+    bool candidates(std::span<const Datum> arguments, std::vector<Candidate>& found) override {
+        found.clear();
+        const std::optional<Datum> value = probe.expression.value(arguments);
+        const std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
+        if (!stored || !is_ordinary(stored->point, metric))
+            return false;
+        if ((!index || have_settings_changed(arguments)) && !build(arguments, probe.srid(stored->srid)))
+            return false;
+        if (probe.srid(stored->srid) != srid)
+            return false;
+        for (const AreaIndex::Match& match : index->find(stored->point)) {
+            Candidate& candidate = found.emplace_back();
+            candidate.row = match.area;
+            candidate.is_certain = is_whole_test && match.verdict == Verdict::inside;
+        }
+        return true;
+    }
+
+private:
+    bool have_settings_changed(std::span<const Datum> arguments) const {
+        return std::ranges::any_of(settings, [&](const Setting& setting) {
+            const Datum value = arguments[setting.parameter];
+            return setting.is_by_value
+                       ? value != setting.value
+                       : !server([&] { return datumIsEqual(value, setting.value, false, setting.length); });
+        });
+    }
+
+    // Waits for the first probe, since without one no error in an area's expression would be raised.
+    [[gnu::noinline]] bool build(std::span<const Datum> arguments, int probe_srid) {
+        // Another SRID may be another spheroid.
+        if (builds == most_builds || (metric != Metric::plane && probe_srid != wgs_84))
+            return false;
+        ++builds;
+        index.reset();
+        srid = probe_srid;
+        for (Setting& setting : settings)
+            setting.value = keep(arguments[setting.parameter], setting.is_by_value, setting.length);
+
+        std::vector<Datum> row(arguments.begin(), arguments.end());
+        std::vector<std::unique_ptr<Area>> areas(
+            columns[area.expression.parameters()[0]->paramid - 1].size());
+        for (std::size_t number = 0; number < areas.size(); ++number) {
+            poll_interrupts();
+            for (std::size_t parameter = 0; parameter < columns.size(); ++parameter) {
+                if (!columns[parameter].empty())
+                    row[parameter] = columns[parameter][number];
+            }
+            areas[number] = area_of(row);
+        }
+        index.emplace(std::move(areas), std::min(most_cell_bytes, heap_limit() / 16));
+        return true;
+    }
+
+    Datum keep(Datum value, bool is_by_value, int length) const {
+        return server([&] {
+            MemoryContext caller = MemoryContextSwitchTo(home);
+            const Datum copy = datumCopy(value, is_by_value, length);
+            MemoryContextSwitchTo(caller);
+            return copy;
+        });
+    }
+
+    std::unique_ptr<Area> area_of(std::span<const Datum> row) const {
+        std::optional<Datum> value = area.expression.value(row);
+        const std::optional<Datum> within = distance ? distance->value(row) : Float8GetDatum(0);
+        if (!value || !within)
+            return unknown_area();
+        if (std::ranges::find(row, *value) == row.end())
+            value = keep(*value, false, -1);
+
+        std::optional<StoredShape> stored = read_shape(*value);
+        if (!stored || area.srid(stored->srid) != srid)
+            return unknown_area();
+        if (kind == Kind::boxes_meet)
+            return box_area(stored->shape);
+        // On geography, ST_Covers has rules and errors of its own for points, lines and collections.
+        if (metric != Metric::plane && kind != Kind::near &&
+            (!stored->is_plain || std::ranges::count(stored->shape, Path::Role::line, &Path::role) > 0))
+            return unknown_area();
+        if (!stored->is_plain ||
+            (metric == Metric::plane && std::ranges::any_of(stored->shape, has_minute_edge)))
+            return rough_area_around(stored->shape, DatumGetFloat8(*within), metric);
+        return area_around(std::move(stored->shape), DatumGetFloat8(*within), metric);
+    }
+
+    Kind kind;
+    Metric metric;
+    ShapeArgument area;
+    ShapeArgument probe;
+    std::optional<Subexpression> distance;
+    bool is_whole_test;
+    std::vector<std::span<const Datum>> columns;
+    MemoryContext home = CurrentMemoryContext;
+
+    std::vector<Setting> settings;
+    int builds = 0;
+    int srid = 0;
+    std::optional<AreaIndex> index;
+};
+
+// What comes before a conjunct may be there to keep its arguments from failing.
+enum class Standing { whole_test, first_conjunct, later_conjunct };
+
+std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, Standing standing) {
+    const std::optional<SpatialCall> call = spatial_call(test);
+    if (!call)
+        return nullptr;
+    ShapeArgument area(call->first);
+    ShapeArgument probe(call->second);
+    if (call->kind == Kind::second_covers ||
+        (call->kind != Kind::first_covers && !depends_only(area, true, columns)))
+        std::swap(area, probe);
+    if (!depends_only(area, true, columns) || !depends_only(probe, false, columns))
+        return nullptr;
+
+    std::optional<Subexpression> distance;
+    if (call->distance != nullptr)
+        distance.emplace(call->distance);
+    const bool can_fail =
+        area.expression.can_fail() || probe.expression.can_fail() || (distance && distance->can_fail());
+    if (standing == Standing::later_conjunct && can_fail)
+        return nullptr;
+    return std::make_unique<IndexedFilter>(*call, std::move(area), std::move(probe), std::move(distance),
+                                           columns, standing == Standing::whole_test);
+}
+
+} // namespace
+
+std::unique_ptr<AreaFilter> make_area_filter(const Expr* test, Columns columns) {
+    if (server([&] { return contain_volatile_functions(reinterpret_cast<Node*>(const_cast<Expr*>(test))); }))
+        return nullptr;
+    if (!IsA(test, BoolExpr) || castNode(BoolExpr, test)->boolop != AND_EXPR)
+        return filter_for(test, columns, Standing::whole_test);
+
+    const List* conjuncts = castNode(BoolExpr, test)->args;
+    for (int index = 0; index < list_length(conjuncts); ++index) {
+        if (auto filter = filter_for(static_cast<const Expr*>(list_nth(conjuncts, index)), columns,
+                                     index == 0 ? Standing::first_conjunct : Standing::later_conjunct))
+            return filter;
+    }
+    return nullptr;
+}
+
+} // namespace phen

@@ -1,0 +1,30 @@
+// Reads geometry and geography values in place, from the format that PostGIS stores on disk. Anything
+// unexpected is left unread, for PostGIS to deal with.
+#pragma once
+
+#include <optional>
+
+#include "spatial/shape.hpp"
+
+#include "postgres/server.hpp"
+
+namespace phen {
+
+struct StoredPoint {
+    int srid;
+    Point point;
+};
+
+// Gives nothing for another kind of shape, an empty point or a toasted value.
+std::optional<StoredPoint> read_point(Datum value);
+
+struct StoredShape {
+    int srid;
+    Shape shape;   // points into the value
+    bool is_plain; // not a geometry collection, and with no empty member
+};
+
+// Gives nothing for curves and surfaces, rings that are open or too short, and toasted values.
+std::optional<StoredShape> read_shape(Datum value);
+
+} // namespace phen

@@ -1,0 +1,40 @@
+// Evaluates a part of a planned test on its own.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "postgres/server.hpp"
+
+extern "C" {
+#include "nodes/execnodes.h"
+}
+
+namespace phen {
+
+// Its executor state lives in the memory context that is current when it is made.
+class Subexpression {
+public:
+    explicit Subexpression(const Expr* expression);
+
+    // Each use of a parameter.
+    const std::vector<const Param*>& parameters() const { return uses; }
+    bool can_fail() const { return fallible; }
+
+    // Gives nothing for NULL. The result is in the current memory context.
+    std::optional<Datum> value(std::span<const Datum> arguments) const {
+        return state == nullptr ? arguments[bare_parameter] : evaluate(arguments);
+    }
+
+private:
+    std::optional<Datum> evaluate(std::span<const Datum> arguments) const;
+
+    std::vector<const Param*> uses;
+    bool fallible = false;
+    std::size_t bare_parameter = 0;
+    ExprState* state = nullptr;
+    ExprContext* context = nullptr;
+};
+
+} // namespace phen
