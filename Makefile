@@ -25,6 +25,8 @@ override COMPILER = $(CXX) $(CXXFLAGS)
 override with_llvm = no
 
 PHEN_CXXFLAGS = -std=c++20 -O2 -g -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
+# GCC 12 raises these falsely inside Boost's small_vector and std::string.
+PHEN_CXXFLAGS += $(if $(findstring clang,$(CXX)),,-Wno-stringop-overread -Wno-restrict)
 SERVER_CXXFLAGS = -isystem $(includedir_server) -DPGDLLEXPORT='__attribute__((visibility("default")))'
 
 # `make demo` and `make test` install PGXS when it is missing, so this file must parse without it.
