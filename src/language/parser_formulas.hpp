@@ -47,8 +47,10 @@ private:
     // Takes the operators that bind at least as tightly as `loosest`.
     Tree formula(Precedence loosest);
 
-    // The same, for the calls that could otherwise recurse without end.
+    // The same with the recursion bounded: inside a bracket or a prefix, and after an infix operator. The two
+    // are counted apart, so that "a or (b)" is one level and not two.
     Tree nested(Precedence loosest);
+    Tree right_operand(Precedence loosest);
 
     static const Infix* infix_named(std::string_view key);
     static bool is_infix(const Token& token) { return infix_named(token.key) != nullptr; }
@@ -78,6 +80,7 @@ private:
 
     Tokens& tokens;
     std::size_t nesting = 0;
+    std::size_t open_operators = 0;
     std::size_t parts = 0;
 };
 

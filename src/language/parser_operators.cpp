@@ -113,6 +113,13 @@ FormulaParser::Tree FormulaParser::nested(Precedence loosest) {
     return tree;
 }
 
+FormulaParser::Tree FormulaParser::right_operand(Precedence loosest) {
+    check_depth(++open_operators);
+    Tree tree = formula(loosest);
+    --open_operators;
+    return tree;
+}
+
 FormulaParser::Tree FormulaParser::formula(Precedence loosest) {
     const std::size_t begin = tokens.mark();
     Tree tree = operand(loosest);
@@ -156,7 +163,7 @@ FormulaParser::Tree FormulaParser::operation(const Infix& infix, std::size_t beg
         return flat_chain(infix, begin, std::move(left));
     if (infix.grouping == Grouping::right)
         return right_chain(infix, begin, std::move(left));
-    return binary(infix, begin, std::move(left), formula(tighter_than(infix.precedence)));
+    return binary(infix, begin, std::move(left), right_operand(tighter_than(infix.precedence)));
 }
 
 FormulaParser::Tree FormulaParser::binary(const Infix& infix, std::size_t begin, Tree left, Tree right) {
@@ -172,14 +179,14 @@ FormulaParser::Tree FormulaParser::binary(const Infix& infix, std::size_t begin,
 FormulaParser::Tree FormulaParser::flat_chain(const Infix& infix, std::size_t begin, Tree first) {
     Tree tree = wrap(infix.syntax, begin, std::move(first));
     do
-        attach(tree, formula(tighter_than(infix.precedence)));
+        attach(tree, right_operand(tighter_than(infix.precedence)));
     while (tokens.accept(infix.key));
     return tree;
 }
 
 FormulaParser::Tree FormulaParser::right_chain(const Infix& infix, std::size_t begin, Tree left) {
     const std::size_t right_begin = tokens.mark();
-    Tree right = formula(tighter_than(infix.precedence));
+    Tree right = right_operand(tighter_than(infix.precedence));
     if (tokens.accept(infix.key)) {
         check_depth(++nesting);
         right = right_chain(infix, right_begin, std::move(right));
@@ -193,7 +200,7 @@ FormulaParser::Tree FormulaParser::iteration(const Infix& infix, std::size_t beg
     tree.root.gap_test = infix.gap_test;
     attach(tree, duration());
     if (tokens.accept("with"))
-        attach(tree, formula(Precedence::disjunction));
+        attach(tree, right_operand(Precedence::disjunction));
     return tree;
 }
 
@@ -210,7 +217,7 @@ FormulaParser::Tree FormulaParser::assignment(std::size_t begin, Tree variable) 
     if (is_membership)
         tokens.take();
     Tree tree = wrap(is_membership ? Syntax::membership : Syntax::assignment, begin, std::move(variable));
-    attach(tree, formula(tighter_than(Precedence::comparison)));
+    attach(tree, right_operand(tighter_than(Precedence::comparison)));
     return tree;
 }
 

@@ -23,12 +23,13 @@ std::string type_name(Tokens& tokens) {
     std::string name = identifier(tokens, "the name of a type");
     if (tokens.at_qualifier()) {
         tokens.take();
-        return name + "." + identifier(tokens, "the name of a type");
+        name += '.';
+        name += identifier(tokens, "the name of a type");
+    } else if (name == "double" && tokens.accept("precision")) {
+        name += " precision";
+    } else if ((name == "character" || name == "char" || name == "bit") && tokens.accept("varying")) {
+        name += " varying";
     }
-    if (name == "double" && tokens.accept("precision"))
-        return name + " precision";
-    if ((name == "character" || name == "char" || name == "bit") && tokens.accept("varying"))
-        return name + " varying";
     return name;
 }
 

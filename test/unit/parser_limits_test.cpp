@@ -62,7 +62,8 @@ TEST(ParserLimits, DepthOfTheTree) {
                                         {"", " + 1"},
                                         {"", "::int"},
                                         {"", " in s"},
-                                        {"(", " or a)"}}) {
+                                        {"(", " or a)"},
+                                        {"a or (", ")"}}) {
         SCOPED_TRACE(std::string(before) + after);
         const auto wrapped = [before = before, after = after](std::size_t times) {
             return definition_of(repeated(before, times) + "X" + repeated(after, times));
