@@ -62,17 +62,6 @@ bool depends_only(const ShapeArgument& argument, bool on_static, Columns columns
     });
 }
 
-// PostGIS skips such edges when it counts crossings, which changes its answer far from them.
-bool has_minute_edge(const Path& path) {
-    constexpr double minute = 2e-12;
-    bool found = false;
-    for (std::size_t index = 1; index < path.size; ++index) {
-        const double rise = std::abs(path[index].y - path[index - 1].y);
-        found |= rise < minute && rise > 0 && std::abs(path[index].x - path[index - 1].x) < minute;
-    }
-    return found;
-}
-
 class IndexedFilter final : public AreaFilter {
 public:
     IndexedFilter(const SpatialCall& call, ShapeArgument areas, ShapeArgument points,
@@ -170,8 +159,7 @@ private:
         if (metric != Metric::plane && kind != Kind::near &&
             (!stored->is_plain || std::ranges::count(stored->shape, Path::Role::line, &Path::role) > 0))
             return unknown_area();
-        if (!stored->is_plain ||
-            (metric == Metric::plane && std::ranges::any_of(stored->shape, has_minute_edge)))
+        if (!stored->is_plain)
             return rough_area_around(stored->shape, DatumGetFloat8(*within), metric);
         return area_around(std::move(stored->shape), DatumGetFloat8(*within), metric);
     }

@@ -17,8 +17,8 @@ public:
     using Chart = typename Surface::Chart;
 
     explicit StripTree(const Path& vertices)
-        : path(vertices), whole{1, 0, path.size - 1, Surface::place(path[0]),
-                                Surface::place(path[path.size - 1])},
+        : path(vertices), leaf_edges(path.size < long_path ? short_leaf : long_leaf),
+          whole{1, 0, path.size - 1, Surface::place(path[0]), Surface::place(path[path.size - 1])},
           nodes(2 * std::bit_ceil((whole.last + leaf_edges - 1) / leaf_edges)) {
         build(whole);
     }
@@ -35,7 +35,10 @@ public:
     }
 
 private:
-    static constexpr std::uint32_t leaf_edges = 8;
+    // Most of a long path is never seen closely, so it is worth less work in advance.
+    static constexpr std::uint32_t long_path = 4096;
+    static constexpr std::uint32_t short_leaf = 2;
+    static constexpr std::uint32_t long_leaf = 32;
 
     struct Node {
         Place middle;
@@ -49,10 +52,10 @@ private:
         Place from;
         Place to;
 
-        bool is_leaf() const { return last - first <= leaf_edges; }
         std::uint32_t middle() const { return first + (last - first) / 2; }
     };
 
+    bool is_leaf(const Run& run) const { return run.last - run.first <= leaf_edges; }
     Run first_half(const Run& run) const {
         return {2 * run.node, run.first, run.middle(), run.from, nodes[run.node].middle};
     }
@@ -67,23 +70,27 @@ private:
         return distance_to_chord(run, place) - nodes[run.node].stray;
     }
 
+    // Works in a frame along the chord, which needs no division or root for each vertex.
     double leaf_stray(const Run& run) const {
         const Point from = path[run.first];
         const Point to = path[run.last];
-        Box box{from, from};
-        double stray = 0;
-        for (std::uint32_t index = run.first + 1; index <= run.last; ++index) {
-            const Point vertex = path[index];
-            box.add({vertex, vertex});
-            stray = std::max(stray, Plane::distance(vertex, Plane::nearest_on_edge(vertex, from, to)));
+        const double length = Plane::distance(from, to);
+        const Point unit =
+            length > 0 ? Point{(to.x - from.x) / length, (to.y - from.y) / length} : Point{1, 0};
+        Box box{{0, 0}, {length, 0}};
+        for (std::uint32_t index = run.first + 1; index < run.last; ++index) {
+            const Point offset = Plane::Chart(from)(path[index]);
+            const Point turned{offset.x * unit.x + offset.y * unit.y, offset.y * unit.x - offset.x * unit.y};
+            box.add({turned, turned});
         }
-        return Surface::stray(stray, box);
+        const double beyond_ends = std::max(-box.low.x, box.high.x - length);
+        return Surface::stray(beyond_ends + std::max(-box.low.y, box.high.y), box);
     }
 
     double build(const Run& run) {
         poll_interrupts();
         Node& node = nodes[run.node];
-        if (run.is_leaf())
+        if (is_leaf(run))
             return node.stray = leaf_stray(run);
         node.middle = Surface::place(path[run.middle()]);
         return node.stray = std::max(build(first_half(run)), build(second_half(run))) +
@@ -119,7 +126,7 @@ private:
     int scan(const Run& run, double clear_by, const Chart& chart, const double& limit, Visit& visit) const {
         if (clear_by > limit)
             return crossing(chart(run.from), chart(run.to));
-        if (run.is_leaf())
+        if (is_leaf(run))
             return scan_leaf(run, chart, limit, visit);
 
         const Run halves[] = {first_half(run), second_half(run)};
@@ -130,6 +137,7 @@ private:
     }
 
     Path path;
+    std::uint32_t leaf_edges;
     Run whole;
     std::vector<Node> nodes; // the halves of node n are 2n and 2n + 1
 };

@@ -93,8 +93,9 @@ struct Globe {
     // Bounds how far a run of edges strays from its chord, given how far it does in longitude and latitude.
     // The square allows for the curve of great circles, and saves trigonometry for each vertex.
     static double stray(double in_coordinates, const Box& run) {
-        const double length = (run.width() + run.height()) * degree;
-        return in_coordinates * degree + length * length / 2;
+        const double extent_squared =
+            (run.width() * run.width() + run.height() * run.height()) * degree * degree;
+        return in_coordinates * degree + extent_squared;
     }
 
     struct Chart {
