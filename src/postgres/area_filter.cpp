@@ -157,9 +157,9 @@ private:
             return box_area(stored->shape);
         // On geography, ST_Covers has rules and errors of its own for points, lines and collections.
         if (metric != Metric::plane && kind != Kind::near &&
-            (!stored->is_plain || std::ranges::count(stored->shape, Path::Role::line, &Path::role) > 0))
+            (stored->is_collection || std::ranges::count(stored->shape, Path::Role::line, &Path::role) > 0))
             return unknown_area();
-        if (!stored->is_plain)
+        if (stored->is_collection)
             return rough_area_around(stored->shape, DatumGetFloat8(*within), metric);
         return area_around(std::move(stored->shape), DatumGetFloat8(*within), metric);
     }

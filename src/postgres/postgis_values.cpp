@@ -64,17 +64,15 @@ public:
         Heading heading{};
         if (depth > deepest || !read(heading) || heading.type < point || heading.type > collection)
             return false;
-        if (heading.count == 0) {
-            result.is_plain &= depth == 0;
-            return true;
-        }
+        if (heading.count == 0)
+            return depth == 0;
         if (heading.type == point || heading.type == line)
             return (heading.count == 1) == (heading.type == point) &&
                    read_path(result.shape, Path::Role::line, heading.count);
         if (heading.type == polygon)
             return read_rings(result.shape, heading.count);
 
-        result.is_plain &= heading.type != collection;
+        result.is_collection |= heading.type == collection;
         for (std::uint32_t member = 0; member < heading.count; ++member) {
             if (!read_shape(result, depth + 1))
                 return false;
@@ -133,7 +131,7 @@ std::optional<StoredShape> read_shape(Datum value) {
     Reader reader;
     if (!reader.open(value))
         return std::nullopt;
-    StoredShape result{reader.srid, {}, true};
+    StoredShape result{reader.srid, {}, false};
     if (!reader.read_shape(result, 0))
         return std::nullopt;
     return result;

@@ -20,11 +20,11 @@ std::optional<StoredPoint> read_point(Datum value);
 
 struct StoredShape {
     int srid;
-    Shape shape;   // points into the value
-    bool is_plain; // not a geometry collection, and with no empty member
+    Shape shape;        // points into the value
+    bool is_collection; // of mixed kinds, not a multipolygon or the like
 };
 
-// Gives nothing for curves and surfaces, rings that are open or too short, and toasted values.
+// Gives nothing for curves and surfaces, empty members, rings that are open or too short, and toasted values.
 std::optional<StoredShape> read_shape(Datum value);
 
 } // namespace phen

@@ -59,39 +59,41 @@ public:
     OutlinedArea(const Box& box, Shape paths, const Doubt& band)
         : Area(box), doubt(band), shape(std::move(paths)) {}
 
+    Verdict judge(const Box& cell) final {
+        if (!reach.meets(cell))
+            return Verdict::outside;
+        // Measuring from a cell much larger than the area would build its trees for nothing.
+        if (cell.width() > std::max(reach.width(), reach.height()))
+            return Verdict::mixed;
+        if (!outline)
+            outline.emplace(shape);
+
+        // Detail that is much finer than the cell seldom matters. Nor, for most points, does the finest.
+        const Place place = Surface::place(cell.centre());
+        const double radius = Plane::distance(cell.low, cell.high) / 2 * Surface::unit;
+        const double tolerance = radius > 0 ? radius / 4 : reach.height() * Surface::unit / 2048;
+        const Verdict verdict = verdict_of(outline->survey(place, limit() + radius + tolerance, tolerance),
+                                           radius + tolerance, doubt);
+        return verdict == Verdict::mixed && radius == 0
+                   ? judge_closely(place, outline->survey(place, limit(), 0))
+                   : verdict;
+    }
+
 protected:
-    // Measuring from a cell much larger than the area would build its trees for nothing.
-    bool dwarfs(const Box& cell) const { return cell.width() > std::max(reach.width(), reach.height()); }
+    using Place = typename Surface::Place;
 
-    const Outline<Surface>& outline() {
-        if (!trees)
-            trees.emplace(shape);
-        return *trees;
+    virtual Verdict judge_closely(Place /*place*/, const Survey& survey) const {
+        return verdict_of(survey, 0, doubt);
     }
 
-    Survey survey(typename Surface::Place place, double radius) {
-        return outline().survey(place, radius + doubt.to + doubt.margin);
-    }
+    // How far an edge can be and still matter.
+    double limit() const { return doubt.to + doubt.margin; }
 
     const Doubt doubt;
+    std::optional<Outline<Surface>> outline;
 
 private:
     Shape shape;
-    std::optional<Outline<Surface>> trees;
-};
-
-class PlaneArea final : public OutlinedArea<Plane> {
-public:
-    using OutlinedArea::OutlinedArea;
-
-    Verdict judge(const Box& cell) override {
-        if (!reach.meets(cell))
-            return Verdict::outside;
-        if (dwarfs(cell))
-            return Verdict::mixed;
-        const double radius = Plane::distance(cell.low, cell.high) / 2;
-        return verdict_of(survey(cell.centre(), radius), radius, doubt);
-    }
 };
 
 // The straight line through the spheroid, bent to the mean radius.
@@ -113,35 +115,26 @@ Doubt doubt_on_globe(double metres, Metric metric) {
     return {chord(metres - spread), chord(metres + spread), chord(ground_margin)};
 }
 
-class GlobeArea final : public OutlinedArea<Globe> {
+class SpheroidArea final : public OutlinedArea<Globe> {
 public:
-    GlobeArea(const Box& box, Shape paths, double distance, Metric metric)
-        : OutlinedArea(box, std::move(paths), doubt_on_globe(distance, metric)), metres(distance),
-          is_on_spheroid(metric == Metric::spheroid) {}
-
-    Verdict judge(const Box& cell) override {
-        if (!reach.meets(cell))
-            return Verdict::outside;
-        if (dwarfs(cell))
-            return Verdict::mixed;
-        const double radius = Plane::distance(cell.low, cell.high) / 2 * Globe::degree;
-        const Vector place = Globe::place(cell.centre());
-        const Survey found = survey(place, radius);
-        const Verdict verdict = verdict_of(found, radius, doubt);
-        const bool is_plainly_off = found.side == Survey::Side::outside && found.to_edge > doubt.margin &&
-                                    found.to_enter == found.to_edge;
-        if (verdict == Verdict::mixed && radius == 0 && is_on_spheroid && is_plainly_off)
-            return judge_on_spheroid(place, found.to_edge);
-        return verdict;
-    }
+    SpheroidArea(const Box& box, Shape paths, double distance)
+        : OutlinedArea(box, std::move(paths), doubt_on_globe(distance, Metric::spheroid)), metres(distance) {}
 
 private:
+    Verdict judge_closely(Place place, const Survey& survey) const override {
+        const Verdict verdict = verdict_of(survey, 0, doubt);
+        const bool is_plainly_outside = survey.side == Survey::Side::outside &&
+                                        survey.to_edge > doubt.margin && survey.to_enter == survey.to_edge;
+        return verdict == Verdict::mixed && is_plainly_outside ? judge_on_spheroid(place, survey.to_edge)
+                                                               : verdict;
+    }
+
     // Any of the edges that tie on the sphere may be taken for the nearest, and a search may stop at any edge
     // that is near enough.
-    Verdict judge_on_spheroid(Vector place, double to_edge) {
+    Verdict judge_on_spheroid(Vector place, double to_edge) const {
         double least = Box::far;
         double most_of_nearest = 0;
-        outline().visit_edges(place, doubt.to + doubt.margin, [&](Vector on_edge, double chord) {
+        outline->visit_edges(place, limit(), [&](Vector on_edge, double chord) {
             const double distance = spheroid_distance(place, on_edge);
             least = std::min(least, distance);
             if (chord <= to_edge + doubt.margin)
@@ -154,7 +147,6 @@ private:
     }
 
     double metres;
-    bool is_on_spheroid;
 };
 
 double plane_margin(const Box& box, double distance) {
@@ -177,11 +169,14 @@ std::unique_ptr<Area> area_around(Shape shape, double distance, Metric metric) {
     const std::optional<Box> reach = reach_of(shape, distance, metric);
     if (!reach)
         return unknown_area();
-    if (metric != Metric::plane)
-        return std::make_unique<GlobeArea>(*reach, std::move(shape), distance, metric);
+    if (metric == Metric::spheroid)
+        return std::make_unique<SpheroidArea>(*reach, std::move(shape), distance);
+    if (metric == Metric::sphere)
+        return std::make_unique<OutlinedArea<Globe>>(*reach, std::move(shape),
+                                                     doubt_on_globe(distance, metric));
     const double margin = plane_margin(*reach, distance);
-    return std::make_unique<PlaneArea>(*reach, std::move(shape),
-                                       Doubt{distance - margin, distance + margin, margin});
+    return std::make_unique<OutlinedArea<Plane>>(*reach, std::move(shape),
+                                                 Doubt{distance - margin, distance + margin, margin});
 }
 
 std::unique_ptr<Area> rough_area_around(const Shape& shape, double distance, Metric metric) {

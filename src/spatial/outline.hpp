@@ -25,7 +25,8 @@ public:
 
     explicit Outline(const Shape& shape) : trees(shape.begin(), shape.end()) {}
 
-    Survey survey(Place place, double limit) const {
+    // Distances may be wrong by up to `tolerance`, and so may the side that near an edge.
+    Survey survey(Place place, double limit, double tolerance) const {
         const typename Surface::Chart chart(place);
         Survey result{Survey::Side::outside, limit, limit};
         int parts_around = 0;
@@ -35,7 +36,8 @@ public:
             double to_enter = 0;
             do {
                 double distance = limit;
-                const int winding = tree->scan(chart, distance, [&](Place, double to) { distance = to; });
+                const int winding =
+                    tree->scan(chart, distance, tolerance, [&](Place, double to) { distance = to; });
                 const bool is_hole = tree->role() == Path::Role::hole;
                 const int turns = tree->role() == Path::Role::line ? 0 : std::abs(winding);
                 depth += is_hole ? -turns : turns;
@@ -59,7 +61,7 @@ public:
     void visit_edges(Place place, double limit, Visit visit) const {
         const typename Surface::Chart chart(place);
         for (const StripTree<Surface>& tree : trees)
-            tree.scan(chart, limit, visit);
+            tree.scan(chart, limit, 0, visit);
     }
 
 private:

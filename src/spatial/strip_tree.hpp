@@ -25,11 +25,13 @@ public:
 
     Path::Role role() const { return path.role; }
 
-    // Calls visit(place, distance) with the nearest place of each edge within `limit` of the chart's origin.
-    // `visit` may lower the limit. Returns how often a closed path winds around the origin.
+    // Calls visit(place, distance) with the nearest place of each edge within `limit` of the chart's origin,
+    // taking for one edge any run that strays less than `tolerance`. `visit` may lower the limit. Returns how
+    // often a closed path winds around the origin, which is right if the path is beyond the tolerance.
     template <typename Visit>
-    int scan(const Chart& chart, const double& limit, Visit visit) const {
-        const int winding = scan(whole, clearance(whole, chart.origin), chart, limit, visit);
+    int scan(const Chart& chart, const double& limit, double tolerance, Visit visit) const {
+        const int winding =
+            scan(whole, clearance(whole, chart.origin), Search<Visit>{chart, limit, tolerance, visit});
         // On the globe, the count cannot tell a place from its antipode.
         return winding != 0 && Surface::distance(chart.origin, whole.from) < Surface::horizon ? winding : 0;
     }
@@ -53,6 +55,21 @@ private:
         Place to;
 
         std::uint32_t middle() const { return first + (last - first) / 2; }
+    };
+
+    template <typename Visit>
+    struct Search {
+        const Chart& chart;
+        const double& limit;
+        double tolerance;
+        Visit& visit;
+
+        int take_edge(Place from, Place to) const {
+            const Place nearest = Surface::nearest_on_edge(chart.origin, from, to);
+            if (const double distance = Surface::distance(chart.origin, nearest); distance <= limit)
+                visit(nearest, distance);
+            return crossing(chart(from), chart(to));
+        }
     };
 
     bool is_leaf(const Run& run) const { return run.last - run.first <= leaf_edges; }
@@ -106,34 +123,33 @@ private:
     }
 
     template <typename Visit>
-    int scan_leaf(const Run& run, const Chart& chart, const double& limit, Visit& visit) const {
+    int scan_leaf(const Run& run, const Search<Visit>& search) const {
         poll_interrupts();
         int winding = 0;
         Place from = run.from;
-        std::uint32_t index = run.first;
-        do { // a point is one edge of no length
-            const Place to = ++index < run.last ? Surface::place(path[index]) : run.to;
-            const Place nearest = Surface::nearest_on_edge(chart.origin, from, to);
-            if (const double distance = Surface::distance(chart.origin, nearest); distance <= limit)
-                visit(nearest, distance);
-            winding += crossing(chart(from), chart(to));
+        for (std::uint32_t index = run.first + 1; index < run.last; ++index) {
+            const Place to = Surface::place(path[index]);
+            winding += search.take_edge(from, to);
             from = to;
-        } while (index < run.last);
-        return winding;
+        }
+        return winding + search.take_edge(from, run.to);
     }
 
     template <typename Visit>
-    int scan(const Run& run, double clear_by, const Chart& chart, const double& limit, Visit& visit) const {
-        if (clear_by > limit)
-            return crossing(chart(run.from), chart(run.to));
+    int scan(const Run& run, double clear_by, const Search<Visit>& search) const {
+        if (clear_by > search.limit)
+            return crossing(search.chart(run.from), search.chart(run.to));
+        if (nodes[run.node].stray < search.tolerance)
+            return search.take_edge(run.from, run.to);
         if (is_leaf(run))
-            return scan_leaf(run, chart, limit, visit);
+            return scan_leaf(run, search);
 
+        const Place origin = search.chart.origin;
         const Run halves[] = {first_half(run), second_half(run)};
-        const double clear[] = {clearance(halves[0], chart.origin), clearance(halves[1], chart.origin)};
+        const double clear[] = {clearance(halves[0], origin), clearance(halves[1], origin)};
         const bool nearer = clear[1] < clear[0];
-        const int winding = scan(halves[nearer], clear[nearer], chart, limit, visit);
-        return winding + scan(halves[!nearer], clear[!nearer], chart, limit, visit);
+        const int winding = scan(halves[nearer], clear[nearer], search);
+        return winding + scan(halves[!nearer], clear[!nearer], search);
     }
 
     Path path;

@@ -11,6 +11,7 @@ namespace phen {
 struct Plane {
     using Place = Point;
 
+    static constexpr double unit = 1;
     static constexpr double horizon = Box::far;
     static constexpr double bulge = 1;
 
@@ -66,6 +67,7 @@ struct Globe {
     using Place = Vector;
 
     static constexpr double degree = std::numbers::pi / 180;
+    static constexpr double unit = degree; // the most that a step of one in a coordinate can measure
     static constexpr double widest = 0.7;
     // No ring winds around a place this far from one of its vertices.
     static constexpr double horizon = 2 * widest;
