@@ -111,7 +111,7 @@ private:
             return node.stray = leaf_stray(run);
         node.middle = Surface::place(path[run.middle()]);
         return node.stray = std::max(build(first_half(run)), build(second_half(run))) +
-                            Surface::bulge * distance_to_chord(run, node.middle);
+                            Surface::stray_via(distance_to_chord(run, node.middle), run.from, run.to);
     }
 
     // Whether an edge crosses the positive x axis, and in which direction.

@@ -13,7 +13,6 @@ struct Plane {
 
     static constexpr double unit = 1;
     static constexpr double horizon = Box::far;
-    static constexpr double bulge = 1;
 
     static Place place(Point point) { return point; }
 
@@ -33,6 +32,8 @@ struct Plane {
     }
 
     static double stray(double in_coordinates, const Box& /*run*/) { return in_coordinates; }
+
+    static double stray_via(double offset, Place /*from*/, Place /*to*/) { return offset; }
 
     // A map with `origin` at (0, 0), on which edges pass the origin on their true side.
     struct Chart {
@@ -71,8 +72,6 @@ struct Globe {
     static constexpr double widest = 0.7;
     // No ring winds around a place this far from one of its vertices.
     static constexpr double horizon = 2 * widest;
-    // How much further from a great circle an edge can be than both its ends.
-    static constexpr double bulge = 2;
 
     static Place place(Point point) {
         const double across = std::cos(point.y * degree);
@@ -98,6 +97,11 @@ struct Globe {
         const double extent_squared =
             (run.width() * run.width() + run.height() * run.height()) * degree * degree;
         return in_coordinates * degree + extent_squared;
+    }
+
+    // Bounds how far two edges stray from their chord, given how far the vertex between them does.
+    static double stray_via(double offset, Place from, Place to) {
+        return offset * (1 + offset * offset + dot(to - from, to - from));
     }
 
     struct Chart {
