@@ -60,6 +60,12 @@ constexpr std::array suffixes{"utc",     "gmt",    "local", "iso",   "deg", "deg
                               "kmh",     "kph",    "mps",   "ms",    "s",   "millis",  "seconds",
                               "code",    "number", "nr",    "no",    "wkt"};
 
+// "position_time" is a time, but "position_type" is no type of ship.
+bool may_qualify(std::string_view prefix, Role role) {
+    const bool describes_vessel = role == Role::mmsi || role == Role::name || role == Role::type;
+    return !describes_vessel || is_among(prefix, "ais vessel ship properties");
+}
+
 std::optional<Suggestion> look_up(std::string_view word, int affixes_left) {
     for (const Names& names : known_names)
         if (is_among(word, names.keywords))
@@ -72,7 +78,8 @@ std::optional<Suggestion> look_up(std::string_view word, int affixes_left) {
                 return found;
     for (const std::string_view prefix : prefixes)
         if (word.starts_with(prefix))
-            if (const auto found = look_up(word.substr(prefix.size()), affixes_left - 1))
+            if (const auto found = look_up(word.substr(prefix.size()), affixes_left - 1);
+                found && may_qualify(prefix, found->role))
                 return found;
     return std::nullopt;
 }

@@ -3,6 +3,7 @@
 #include "load/archive.hpp"
 #include "load/encoding.hpp"
 #include "load/error.hpp"
+#include "load/one_column.hpp"
 #include "load/progress.hpp"
 #include "load/store.hpp"
 #include "load/text.hpp"
@@ -80,7 +81,9 @@ private:
 
     void load_table(const std::string& source, Input& bytes) {
         const Format& format = options_.format;
-        Input text = decoded(bytes, format.encoding);
+        Input saved = decoded(bytes, format.encoding);
+        Input lines = unwrapped(saved);
+        Input& text = is_in_one_column(saved) ? lines : saved;
         const std::string_view head = text.peek(longest_record).substr(0, longest_record);
         const Table table = find_table(head, head.size() < longest_record, format);
         const Layout layout = find_layout(table, format);

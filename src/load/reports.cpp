@@ -13,10 +13,6 @@ namespace {
 constexpr double ais_units_per_degree = 600'000;
 constexpr double ais_units_per_knot = 10; // and per degree of course
 
-std::optional<double> number_in(const Record& row, std::optional<Column> column) {
-    return column ? parse_number(row[*column]) : std::nullopt;
-}
-
 // The limit stands for "not available". It has often been through single precision, hence the margin.
 std::optional<float> below(double limit, double value) {
     constexpr double margin = 0.001;
@@ -105,18 +101,27 @@ std::optional<Fix> ReportReader::fix(const Record& row) {
     return fix;
 }
 
-void ReportReader::add_motion(const Record& row, Fix& fix) const {
+void ReportReader::add_motion(const Record& row, Fix& fix) {
+    bool has_unreadable = false;
+    const auto number_in = [&](std::optional<Column> column) {
+        const std::string_view field = column ? row[*column] : std::string_view();
+        const std::optional<double> number = parse_number(field);
+        has_unreadable = has_unreadable || (!number && !is_missing(field));
+        return number;
+    };
     const double unit = layout_.has_ais_units ? ais_units_per_knot : 1;
-    if (const std::optional<double> speed = number_in(row, layout_.sog))
+    if (const std::optional<double> speed = number_in(layout_.sog))
         fix.sog = below(102.3, *speed / unit * layout_.knots_per_unit);
-    if (const std::optional<double> course = number_in(row, layout_.cog)) {
+    if (const std::optional<double> course = number_in(layout_.cog)) {
         // Some decoders take the twelve bits of the course as signed, which puts it 409.6 too low.
         const double wrap = layout_.has_courses_from_minus_180 ? 360 : 409.6;
         const double degrees = *course / unit;
         fix.cog = below(360, degrees < 0 && degrees > -204.9 ? degrees + wrap : degrees);
     }
-    if (const std::optional<double> heading = number_in(row, layout_.heading))
+    if (const std::optional<double> heading = number_in(layout_.heading))
         fix.heading = below(360, *heading);
+    if (has_unreadable)
+        tally_.unreadable_motion.add(row.line);
 }
 
 // Remembering the vessels only saves work, so they can be forgotten to bound memory.

@@ -45,7 +45,7 @@ private:
     Station station(const Record& row, std::int64_t mmsi) const;
     std::optional<Point> position(const Record& row) const;
     std::optional<Fix> fix(const Record& row);
-    void add_motion(const Record& row, Fix& fix) const;
+    void add_motion(const Record& row, Fix& fix);
     void add_vessel(const Record& row, Report& report);
     std::string text(const Record& row, Column column);
     std::nullopt_t skip(const Record& row, Reason reason);

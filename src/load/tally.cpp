@@ -3,6 +3,18 @@
 #include "load/text.hpp"
 
 namespace phen::load {
+namespace {
+
+std::string line_list(const Skipped& skipped) {
+    std::vector<std::string> lines;
+    for (const std::int64_t line : skipped.first_lines)
+        lines.push_back(std::to_string(line));
+    if (skipped.count > std::ssize(lines))
+        lines.emplace_back("...");
+    return (skipped.count == 1 ? " (line " : " (lines ") + joined(lines, ", ") + ")";
+}
+
+} // namespace
 
 std::string skipped_lines(const Tally& tally) {
     static constexpr std::array reasons{"wrong number of fields",
@@ -17,15 +29,8 @@ std::string skipped_lines(const Tally& tally) {
     std::string text;
     for (std::size_t i = 0; i < reasons.size(); ++i) {
         const Skipped& skipped = tally.skipped[i];
-        if (skipped.count == 0)
-            continue;
-        std::vector<std::string> lines;
-        for (const std::int64_t line : skipped.first_lines)
-            lines.push_back(std::to_string(line));
-        if (skipped.count > std::ssize(lines))
-            lines.emplace_back("...");
-        text += "\n  skipped " + std::to_string(skipped.count) + ": " + reasons[i] +
-                (skipped.count == 1 ? " (line " : " (lines ") + joined(lines, ", ") + ")";
+        if (skipped.count > 0)
+            text += "\n  skipped " + std::to_string(skipped.count) + ": " + reasons[i] + line_list(skipped);
     }
     return text;
 }
@@ -36,6 +41,9 @@ std::string summary(const Tally& tally) {
     if (tally.vessels > 0)
         text += ", and the name or type of " + counted(tally.vessels, "vessel");
     text += "\n  columns: " + tally.columns + skipped_lines(tally);
+    if (tally.unreadable_motion.count > 0)
+        text += "\n  note: a speed, course or heading that is no number is NULL in " +
+                counted(tally.unreadable_motion.count, "row") + line_list(tally.unreadable_motion);
     for (const std::string& note : tally.notes)
         text += "\n  note: " + note;
     return text;

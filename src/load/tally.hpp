@@ -39,6 +39,7 @@ struct Tally {
     std::int64_t loaded = 0;
     std::int64_t vessels = 0; // added or completed
     std::array<Skipped, static_cast<std::size_t>(Reason::already_stored) + 1> skipped;
+    Skipped unreadable_motion; // values, whose rows are kept
     std::vector<std::string> notes;
 
     Skipped& operator[](Reason reason) { return skipped[static_cast<std::size_t>(reason)]; }

@@ -30,9 +30,10 @@ TimeCandidate read_sample(const Table& table, TimeColumns columns, Confidence co
     return candidate;
 }
 
+// A fifth is enough: the rest are then rows to skip, not a spelling to explain.
 bool holds_times(const Table& table, const TimeCandidate& candidate) {
     const std::int64_t readable = candidate.count([](const Readings& time) { return bool(time); });
-    return readable > 0 && 2 * readable >= std::ssize(values_of(table, candidate.columns.front()));
+    return readable > 0 && 5 * readable >= std::ssize(values_of(table, candidate.columns.front()));
 }
 
 bool holds_dates_only(const TimeCandidate& candidate) {

@@ -252,8 +252,9 @@ std::optional<Instant> parse_epoch(std::string_view field) {
         per_second *= 1000;
     if (number / per_second < least)
         return std::nullopt;
-    return from_seconds(whole && per_second == 1e9 ? static_cast<double>(*whole / 1000) / 1e6
-                                                   : number / per_second);
+    const std::optional<Instant> time = from_seconds(number / per_second);
+    // A double is too short for nanoseconds.
+    return time && whole && per_second == 1e9 ? Instant(microseconds(*whole / 1000)) : time;
 }
 
 std::optional<Instant> parse_by_pattern(std::string_view field, const std::string& pattern) {

@@ -24,6 +24,7 @@ class Columns(LoadTest):
              "ADA|tug"),
             ("MMSI,TSTAMP,LATITUDE,LONGITUDE,COG,SOG,NAVSTAT,NAME,TYPE,A,B,DEST,ETA",
              "219000001,2024-03-15 10:20:30 GMT,55.5,11.25,120.5,7.5,0,ADA,60,1,2,KIEL,03-20 10:00", "ADA|passenger"),
+            ("mmsi,ts,lon,lat,sog,cog,position_type", "219000001,1710498030,11.25,55.5,7.5,120.5,GPS", None),
             ("mmsi,x,y,sog,cog,timestamp,timestampExternal", "219000001,11.25,55.5,7.5,120.5,30,1710498030000", None),
             ("OBJECTID,CRAFT_ID,LON,LAT,COURSE,SPEED,TYPE,SUBTYPE,TIMESTAMP",
              "1,219000001,11.25,55.5,120.5,7.5,Cargo ship - All,,15/03/2024 10:20:30 AM", "|cargo"),

@@ -13,6 +13,10 @@ class Rows(LoadTest):
                        "inf,409.5,360", "102.2,359.9,359", "0,0,0"))
         self.assertEqual(self.positions("sog, cog, heading"), ["||"] * 5 + ["102.2|359.9|359", "0|0|0"])
 
+    def test_values_that_are_no_numbers_are_noted(self):
+        self.assertIn("no number is NULL in 1 row (line 3)", self.load(rows("sog,cog", "NA,1", "fast,2")))
+        self.assertEqual(self.positions("sog, cog"), ["|1", "|2"])
+
     def test_negative_courses(self):
         for courses, stored in [(["-140.7", "-49.6", "204.7", "-999"], ["268.9", "", "204.7", ""]),
                                 (["-140.5", "-10", "-20", "90"], ["219.5", "350", "340", "90"])]:

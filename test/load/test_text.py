@@ -34,6 +34,8 @@ class Text(LoadTest):
             "bars": PLAIN.replace(",", " | "),
             "spaces": rewritten(delimiter=" "),
             "aligned": rewritten(delimiter=" ").replace(" 1", "    1").replace("   10:", "10:"),
+            "each line in one cell": "".join('"' + line.replace('"', '""') + '"\n'
+                                             for line in rewritten(delimiter=" ").splitlines()),
             "all quoted": rewritten(quoting=csv.QUOTE_ALL),
             "space after the comma": PLAIN.replace(",", ", "),
             "trailing separator": PLAIN.replace("\n", ",\n"),
