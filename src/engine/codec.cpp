@@ -65,7 +65,7 @@ public:
         }
     }
 
-    void end_section(const Node& node) {
+    void end_section(const PlanNode& node) {
         put_fixed(sections, node.fingerprint, fingerprint_bytes);
         put_text(sections, section);
         section.clear();
@@ -153,7 +153,8 @@ class Reader {
 public:
     Reader(const Codec& context, std::string_view bytes) : codec(context), sections(unsealed(bytes)) {
         if (const std::uint64_t version = sections.number(); version != format_version)
-            throw DamagedState("it has format " + std::to_string(version) + ", which this version does not know");
+            throw DamagedState("it has format " + std::to_string(version) +
+                               ", which this version does not know");
         texts.resize(sections.count());
         for (Text& text : texts)
             text.bytes = sections.text();
@@ -162,7 +163,7 @@ public:
     std::optional<std::size_t> next_node() {
         if (!section.at_end())
             throw DamagedState("a part of it is too long");
-        const std::vector<Node>& nodes = codec.division.nodes;
+        const std::vector<PlanNode>& nodes = codec.division.nodes;
         while (!sections.at_end()) {
             const Fingerprint fingerprint = sections.fixed(fingerprint_bytes);
             const std::string_view bytes = sections.text();
@@ -183,7 +184,7 @@ public:
         return previous_time = static_cast<Time>(static_cast<std::uint64_t>(previous_time) + difference);
     }
 
-    Table table(const Node& node, Kind kind) {
+    Table table(const PlanNode& node, Kind kind) {
         Table rows(section.count());
         for (Row& row : rows) {
             poll_interrupts();
@@ -243,7 +244,7 @@ void seal(std::string& bytes) {
 std::string encode(const Codec& codec, const WorkingMemory& memory) {
     Writer writer(codec);
     for (std::size_t i = 0; i < memory.size(); ++i) {
-        const Node& node = codec.division.nodes[i];
+        const PlanNode& node = codec.division.nodes[i];
         writer.time(memory[i].from);
         for (const Table& kept : memory[i].kept)
             writer.table(kept);
@@ -270,11 +271,11 @@ WorkingMemory decode_memory(const Codec& codec, std::string_view bytes) {
     WorkingMemory memory = empty_memory(codec.division);
     Reader reader(codec, bytes);
     while (const auto index = reader.next_node()) {
-        const Node& node = codec.division.nodes[*index];
+        const PlanNode& node = codec.division.nodes[*index];
         NodeMemory& own = memory[*index];
         own.from = reader.time();
         for (std::size_t i = 0; i < node.operands.size(); ++i) {
-            const Node& source = codec.division.nodes[node.operands[i].node];
+            const PlanNode& source = codec.division.nodes[node.operands[i].node];
             own.kept[i] = reader.table(source, source.kind());
         }
         own.stems = reader.table(node, node.kind());
@@ -287,7 +288,7 @@ History decode_history(const Codec& codec, std::string_view bytes) {
     History history(codec.division.nodes.size());
     Reader reader(codec, bytes);
     while (const auto index = reader.next_node()) {
-        const Node& node = codec.division.nodes[*index];
+        const PlanNode& node = codec.division.nodes[*index];
         history[*index] = {reader.table(node, node.kind()), reader.table(node, Kind::dynamic)};
     }
     return history;

@@ -14,10 +14,10 @@ public:
     Conditions& operator=(const Conditions&) = delete;
     virtual ~Conditions() = default;
 
-    virtual bool holds(const Node& node, const Condition& condition, const Binding& binding) = 0;
+    virtual bool holds(const PlanNode& node, const Condition& condition, const Binding& binding) = 0;
 
     // Appends `binding` once for each solution, with values for the `wanted` variables that it gives.
-    virtual void solve(const Node& node, const Condition& condition, const Binding& binding,
+    virtual void solve(const PlanNode& node, const Condition& condition, const Binding& binding,
                        const VariableSet& wanted, std::vector<Binding>& solutions) = 0;
 };
 

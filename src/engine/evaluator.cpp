@@ -31,7 +31,8 @@ Table Evaluator::table() {
     Table rows;
     for (const Binding& binding : candidates(root, Binding(variable_count))) {
         // At the root every variable has a value, so a guard's candidates have already met its condition.
-        Spans spans = (root.op == Operator::guard ? evaluate(root.parts[0], binding) : apply(root, binding)).take();
+        Spans spans =
+            (root.op == Operator::guard ? evaluate(root.parts[0], binding) : apply(root, binding)).take();
         if (!spans.empty())
             rows.push_back({project(binding, node.columns), std::move(spans)});
     }
@@ -40,7 +41,8 @@ Table Evaluator::table() {
 }
 
 // All the values of the expression's variables for which it might hold, and perhaps more.
-std::vector<Binding> Evaluator::candidates(const Expression& expression, const Binding& binding, Span during) {
+std::vector<Binding> Evaluator::candidates(const Expression& expression, const Binding& binding,
+                                           Span during) {
     poll_interrupts();
     std::vector<Binding> found;
     switch (expression.op) {
@@ -167,7 +169,8 @@ Spans Evaluator::apply_binary(const Expression& expression, SpanView left, SpanV
 Spans Evaluator::apply_filter(const Expression& filter, SpanView spans) {
     if (filter.length_test == LengthTest::greater)
         for (const Span span : spans)
-            if (const Time passes_at = later_by(span.start, filter.duration); span.is_open() && passes_at > now)
+            if (const Time passes_at = later_by(span.start, filter.duration);
+                span.is_open() && passes_at > now)
                 note_change_at(passes_at);
     return filter_length(spans, filter.length_test, filter.duration, now);
 }
@@ -217,8 +220,9 @@ Spans Evaluator::runs_meeting(const Expression& iteration, const Condition& cond
     Spans runs;
     std::span<const Reading> earlier;
     for (auto first = readings.begin(); first != readings.end();) {
-        const std::span<const Reading> later(
-            first, std::find_if(first, readings.end(), [&](auto& next) { return next.first != first->first; }));
+        const std::span<const Reading> later(first, std::find_if(first, readings.end(), [&](auto& next) {
+                                                 return next.first != first->first;
+                                             }));
         const Span link{latest, first->first};
         if (!earlier.empty() && gap_passes(length(link), iteration.gap_test, iteration.duration) &&
             any_pair_meets(earlier, later))

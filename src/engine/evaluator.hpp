@@ -8,8 +8,8 @@ namespace phen {
 
 class Evaluator {
 public:
-    Evaluator(const Node& evaluated, std::size_t variables, std::span<OperandTable> tables, Conditions& solver,
-              Time query_time)
+    Evaluator(const PlanNode& evaluated, std::size_t variables, std::span<OperandTable> tables,
+              Conditions& solver, Time query_time)
         : node(evaluated), variable_count(variables), operands(tables), conditions(solver), now(query_time) {}
 
     Table table();
@@ -48,7 +48,7 @@ private:
 
     void note_change_at(Time time) { earliest_change = std::min(earliest_change, time); }
 
-    const Node& node;
+    const PlanNode& node;
     std::size_t variable_count;
     std::span<OperandTable> operands;
     Conditions& conditions;

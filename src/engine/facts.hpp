@@ -22,7 +22,8 @@ public:
 
     void add(Entity& entity, std::size_t leaf, const Key& key, Span span) {
         Table& rows = entity.facts[leaf];
-        (!rows.empty() && rows.back().key == key ? rows.back() : row_for(rows, leaf, key)).spans.push_back(span);
+        (!rows.empty() && rows.back().key == key ? rows.back() : row_for(rows, leaf, key))
+            .spans.push_back(span);
     }
 
     bool has(Value value) const { return value < places.size() && places[value] != 0; }

@@ -29,7 +29,8 @@ std::vector<Party> parties(const Step& step, std::size_t side, const Binding& kn
 
 class IncompleteRelation {
 public:
-    explicit IncompleteRelation(const Step& current) : step(current), relation(current.node.expression.relation) {}
+    explicit IncompleteRelation(const Step& current)
+        : step(current), relation(current.node.expression.relation) {}
 
     void list() const {
         for (const Party& left : parties(step, 0, step.empty_binding())) {
@@ -49,17 +50,19 @@ private:
 
     void add_open(const Party& left) const {
         const Time a = left.span.start;
-        bool still_waits = relation != Relation::starts && relation != Relation::equals &&
-                           relation != Relation::finishes;
+        bool still_waits =
+            relation != Relation::starts && relation != Relation::equals && relation != Relation::finishes;
         for (const Party& right : parties(step, 1, left.binding)) {
             const Time c = right.span.start;
-            const bool could_hold = relation == Relation::finishes ? c < a
-                                    : relation == Relation::starts || relation == Relation::equals
-                                        ? c == a
-                                        : a < c && (relation == Relation::overlaps || relation == Relation::contains);
+            const bool could_hold =
+                relation == Relation::finishes ? c < a
+                : relation == Relation::starts || relation == Relation::equals
+                    ? c == a
+                    : a < c && (relation == Relation::overlaps || relation == Relation::contains);
             if (could_hold && right.span.is_open() && !is_detected(right.binding, left.span))
                 add(right, std::min(a, c));
-            if (could_hold && (right.span.is_open() || (relation == Relation::contains && !left.is_incomplete)))
+            if (could_hold &&
+                (right.span.is_open() || (relation == Relation::contains && !left.is_incomplete)))
                 still_waits = false;
         }
         if (still_waits)

@@ -18,8 +18,8 @@ bool is_empty(const WorkingMemory& memory) {
 }
 
 bool is_empty(const History& history) {
-    return std::ranges::all_of(history,
-                               [](const NodeHistory& node) { return node.spans.empty() && node.waits.empty(); });
+    return std::ranges::all_of(
+        history, [](const NodeHistory& node) { return node.spans.empty() && node.waits.empty(); });
 }
 
 void merge_into(History& history, History more, const Division& division) {

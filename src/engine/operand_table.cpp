@@ -24,8 +24,8 @@ bool fits(const Key& key, const Key& pattern) {
 } // namespace
 
 bool OperandTable::is_keyed() const {
-    return std::ranges::all_of(*arguments,
-                               [](const Argument& term) { return term.variable || term.constant != no_value; });
+    return std::ranges::all_of(
+        *arguments, [](const Argument& term) { return term.variable || term.constant != no_value; });
 }
 
 Key OperandTable::pattern(const Binding& binding) const {

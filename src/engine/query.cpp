@@ -19,16 +19,17 @@ public:
     Answer run(Facts facts) && {
         facts.resize(memory.size());
         for (std::size_t index = 0; index < memory.size(); ++index) {
-            const Node& node = engine.division.nodes[index];
+            const PlanNode& node = engine.division.nodes[index];
             const Flow& flow = answer.flows[index];
             if (node.method == Method::leaf)
                 advance_leaf(index, std::move(facts[index]));
             else
                 advance(index);
             if (node.recorded)
-                answer.history[index].spans = query.purpose == Purpose::recall
-                                                  ? flow.table
-                                                  : ending_within(flow.table, distant_past, flow.frontier.ends);
+                answer.history[index].spans =
+                    query.purpose == Purpose::recall
+                        ? flow.table
+                        : ending_within(flow.table, distant_past, flow.frontier.ends);
         }
         return std::move(answer);
     }
@@ -41,7 +42,8 @@ private:
         normalise(flow.table, kind);
         // Rows inside the window may be changed or deleted, and then nothing would name this entity.
         for (const Row& row : flow.table)
-            if (std::any_of(row.spans.rbegin(), kind == Kind::dynamic ? row.spans.rend() : row.spans.rbegin() + 1,
+            if (std::any_of(row.spans.rbegin(),
+                            kind == Kind::dynamic ? row.spans.rend() : row.spans.rbegin() + 1,
                             [&](Span span) { return span.end >= query.window_start; }))
                 answer.due = distant_past;
 
@@ -51,8 +53,10 @@ private:
             flow.frontier.starts = query.purpose == Purpose::checkpoint ? distant_past : query.window_start;
     }
 
-    // An operand's new spans, joined to those that the node kept. `storage` holds them if they must be copied.
-    const Table& operand_rows(const Node& node, const NodeMemory& own, std::size_t position, Table& storage) {
+    // An operand's new spans, joined to those that the node kept. `storage` holds them if they must be
+    // copied.
+    const Table& operand_rows(const PlanNode& node, const NodeMemory& own, std::size_t position,
+                              Table& storage) {
         const std::size_t source = node.operands[position].node;
         const Table& live = answer.flows[source].table;
         // After a rewind, a fold may be handed a past that it is already done with.
@@ -69,12 +73,13 @@ private:
     }
 
     void advance(std::size_t index) {
-        const Node& node = engine.division.nodes[index];
+        const PlanNode& node = engine.division.nodes[index];
         boost::container::small_vector<Table, 2> storage(node.operands.size());
         boost::container::small_vector<OperandTable, 2> operands;
         boost::container::small_vector<const Flow*, 2> sources;
         for (std::size_t i = 0; i < node.operands.size(); ++i) {
-            operands.emplace_back(operand_rows(node, memory[index], i, storage[i]), node.operands[i].arguments);
+            operands.emplace_back(operand_rows(node, memory[index], i, storage[i]),
+                                  node.operands[i].arguments);
             sources.push_back(&answer.flows[node.operands[i].node]);
         }
         const Step step{node,
@@ -86,7 +91,8 @@ private:
                         memory[index],
                         answer.flows[index]};
 
-        if (std::ranges::any_of(operands, [](const OperandTable& operand) { return !operand.rows().empty(); })) {
+        if (std::ranges::any_of(operands,
+                                [](const OperandTable& operand) { return !operand.rows().empty(); })) {
             Evaluator evaluator(node, step.variable_count, step.operands, engine.conditions, query.now);
             step.flow.table = evaluator.table();
             answer.due = std::min(answer.due, evaluator.deadline());

@@ -27,11 +27,12 @@ bool waits_without_limit(const Expression& expression) {
 }
 
 // How far before a change in its operands the node's own result can change.
-Time reach_back(const Node& node, const NodeHistory& past, Time change) {
+Time reach_back(const PlanNode& node, const NodeHistory& past, Time change) {
     if (node.method == Method::replay || (waits_without_limit(node.expression) && !node.recorded))
         return distant_past;
     Time earliest = change;
-    for_each_part(node.expression, [&](const Expression& part) { earliest = earlier_by(earliest, part.duration); });
+    for_each_part(node.expression,
+                  [&](const Expression& part) { earliest = earlier_by(earliest, part.duration); });
     if (waits_without_limit(node.expression))
         for_each_span(past.waits, [&](const Key&, Span wait) {
             if (covers(wait, change))
@@ -44,7 +45,7 @@ Time reach_back(const Node& node, const NodeHistory& past, Time change) {
 Time restart_time(const Division& division, const History& past, Time changed_from) {
     std::vector<Time> changes;
     Time restart = changed_from;
-    for (const Node& node : division.nodes) {
+    for (const PlanNode& node : division.nodes) {
         Time change = changed_from;
         for (const Operand& operand : node.operands)
             change = std::min(change, changes[operand.node]);
@@ -58,7 +59,7 @@ Time restart_time(const Division& division, const History& past, Time changed_fr
 // For each node, the time before which some of the rows that it reads are gone.
 std::vector<Time> purge_edges(const Division& division, const std::vector<Time>& purged_before) {
     std::vector<Time> edges;
-    for (const Node& node : division.nodes) {
+    for (const PlanNode& node : division.nodes) {
         const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
         Time edge = atom != nullptr ? purged_before[atom->phenomenon] : distant_past;
         for (const Operand& operand : node.operands)
@@ -71,7 +72,7 @@ std::vector<Time> purge_edges(const Division& division, const std::vector<Time>&
 
 // Nobody says exactly where a purge stopped: only that `edge` is the oldest row left. Restarting just after
 // the last trace of a deleted row forgets nothing, and still takes in late rows from before the edge.
-Time after_last_trace(const Node& node, const NodeHistory& past, Time edge) {
+Time after_last_trace(const PlanNode& node, const NodeHistory& past, Time edge) {
     const Expression& root = node.expression;
     const bool is_iteration = root.op == Operator::iteration;
     const bool hides_instants = root.gap_test == GapTest::at_least
@@ -118,18 +119,20 @@ Table carried_instants(const Expression& fold, const NodeHistory& past, Time res
     if (fold.condition)
         instants = select_spans(instants, [&](const Row& row, Span) {
             const Row* runs = find_row(past.spans, row.key);
-            return runs != nullptr && std::ranges::any_of(runs->spans, [&](Span run) { return covers(run, restart); });
+            return runs != nullptr &&
+                   std::ranges::any_of(runs->spans, [&](Span run) { return covers(run, restart); });
         });
     merge_into(instants, std::move(from_results), Kind::event);
     return instants;
 }
 
-void seed(const Engine& engine, const Node& node, const NodeHistory& past, NodeMemory& memory) {
+void seed(const Engine& engine, const PlanNode& node, const NodeHistory& past, NodeMemory& memory) {
     if (node.kind() != Kind::state) {
         memory.stems = ending_within(past.spans, distant_past, memory.from);
         return;
     }
-    const Table instants = node.method == Method::fold ? carried_instants(node.expression, past, memory.from) : Table();
+    const Table instants =
+        node.method == Method::fold ? carried_instants(node.expression, past, memory.from) : Table();
     for (Row row : past.spans) {
         const Row* carried = find_row(instants, row.key);
         clip_before(row.spans, carried != nullptr ? carried->spans.back().start : memory.from);
@@ -166,10 +169,11 @@ Checkpoint rewind(const Engine& engine, WorkingMemory memory, History history, c
     const Division& division = engine.division;
     recall(engine, std::move(memory), history, request.window_start);
 
-    Checkpoint checkpoint{empty_memory(division), {}, restart_time(division, history, request.changed_from), {}};
+    Checkpoint checkpoint{
+        empty_memory(division), {}, restart_time(division, history, request.changed_from), {}};
     const std::vector<Time> edges = purge_edges(division, request.purged_before);
     for (std::size_t i = 0; i < division.nodes.size(); ++i) {
-        const Node& node = division.nodes[i];
+        const PlanNode& node = division.nodes[i];
         NodeMemory& own = checkpoint.memory[i];
         if (node.dense || node.recorded)
             own.from = checkpoint.restart;
@@ -180,7 +184,8 @@ Checkpoint rewind(const Engine& engine, WorkingMemory memory, History history, c
         }
     }
 
-    Answer answer = evaluate(engine, checkpoint.memory, {}, {far_future, checkpoint.restart, Purpose::checkpoint});
+    Answer answer =
+        evaluate(engine, checkpoint.memory, {}, {far_future, checkpoint.restart, Purpose::checkpoint});
     checkpoint.history = std::move(answer.history);
     for (std::size_t i = 0; i < division.nodes.size(); ++i)
         checkpoint.history[i].waits = std::move(history[i].waits);

@@ -85,7 +85,7 @@ Table instants_by_own_key(const Step& step) {
 
 // When `~>>` began to wait for its end is what `~>` gives on the same operands.
 Table maximal_ranges(const Step& step) {
-    Node node = step.node;
+    PlanNode node = step.node;
     node.expression.op = Operator::maximal_range;
     return Evaluator(node, step.variable_count, step.operands, step.conditions, step.now).table();
 }
@@ -98,7 +98,8 @@ Table carried_instants(const Step& step, const std::map<Key, Carry>& carries) {
             continue;
         Spans spans;
         for (const Time time : {carry->second.first, carry->second.last})
-            if (std::ranges::binary_search(row.spans, Span{time, time}) && (spans.empty() || spans[0].end < time))
+            if (std::ranges::binary_search(row.spans, Span{time, time}) &&
+                (spans.empty() || spans[0].end < time))
                 spans.push_back({time, time});
         if (!spans.empty())
             carried.push_back({row.key, std::move(spans)});
@@ -145,7 +146,8 @@ std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_wa
             carries.emplace(row.key, carry);
         if (!carry.is_empty() && root.op != Operator::maximal_range) {
             frontier.pending.push_back({row.key, carry.last});
-            if (const auto run = reaching(find_row(table, row.key), carry.last); run && run->start < carry.last)
+            if (const auto run = reaching(find_row(table, row.key), carry.last);
+                run && run->start < carry.last)
                 frontier.ends = std::min(frontier.ends, carry.last);
             if (with_open_waits && root.op == Operator::minimal_range)
                 ended.push_back({carry.first, open_end});

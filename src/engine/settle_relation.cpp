@@ -42,8 +42,8 @@ Time earliest_end_at_stake(const Step& step) {
     for (const LiveStart& start : live_starts(step, right, step.sources[right]->frontier.ends))
         for (const Row* row : step.operands[right].matches(start.binding)) {
             poll_interrupts();
-            for (const Span span : std::span(std::ranges::upper_bound(row->spans, start.time, {}, &Span::start),
-                                             row->spans.end()))
+            for (const Span span : std::span(
+                     std::ranges::upper_bound(row->spans, start.time, {}, &Span::start), row->spans.end()))
                 earliest = std::min(earliest, span.end);
         }
     return earliest;
@@ -100,7 +100,8 @@ Spans right_witness(SpanView spans, Time settled, const LiveStart& start) {
 
 class Keeper {
 public:
-    Keeper(const Step& current, Time until) : step(current), settled(until), kept(settled_operands(step, until)) {}
+    Keeper(const Step& current, Time until)
+        : step(current), settled(until), kept(settled_operands(step, until)) {}
 
     void add_pending(const Binding& binding, Time start) const {
         step.flow.frontier.pending.push_back({project(binding, step.node.columns), start});
@@ -123,7 +124,8 @@ public:
         for (const LiveStart& start : live_starts(step, other, settled))
             for (const Row* row : step.operands[side].matches(start.binding)) {
                 poll_interrupts();
-                const Spans& spans = chosen.emplace_back(Row{row->key, choose(row->spans, settled, start)}).spans;
+                const Spans& spans =
+                    chosen.emplace_back(Row{row->key, choose(row->spans, settled, start)}).spans;
                 Binding binding = start.binding;
                 if (starts_a_result && step.operands[side].bind(row->key, binding))
                     for (const Span span : spans)

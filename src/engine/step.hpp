@@ -9,7 +9,7 @@
 namespace phen {
 
 struct Step {
-    const Node& node;
+    const PlanNode& node;
     std::size_t variable_count;
     std::span<OperandTable> operands; // what was kept, and what is new
     std::span<const Flow* const> sources;

@@ -128,7 +128,8 @@ private:
             const bool is_array = formula.syntax == Syntax::membership;
             result.test = is_array ? Test::membership : Test::assignment;
             result.target = terms.variable(formula.operands[0]);
-            result.sql = terms.sql(formula.operands[1], is_array ? Expected::array : Expected::value, previous);
+            result.sql =
+                terms.sql(formula.operands[1], is_array ? Expected::array : Expected::value, previous);
         }
         note_variables(result);
         return result;
@@ -249,8 +250,9 @@ private:
 
 void name_columns(Phenomenon& definition) {
     static constexpr std::array<std::string_view, 12> taken{
-        "id",       "start_time", "end_time", "duration_seconds", "during", "detected_at",
-        "tableoid", "ctid",       "xmin",     "xmax",             "cmin",   "cmax"};
+        "id",     "start_time",  "end_time", "duration_seconds",
+        "during", "detected_at", "tableoid", "ctid",
+        "xmin",   "xmax",        "cmin",     "cmax"};
     for (const Name& variable : definition.statement.arguments) {
         std::string name = snake_case(variable.text);
         const auto refuse = [&](const std::string& reason) {

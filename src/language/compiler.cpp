@@ -31,7 +31,8 @@ void divide(Plan& plan, Resolver& resolver) {
         if (const std::optional<Variable>& entity = entities[index])
             type = plan.phenomena[index].columns[*entity].type;
         Members& members = divisions[type ? resolver.family_name(*type) : ""];
-        members.entity_type = type && members.entity_type ? resolver.wider_type(*type, *members.entity_type) : type;
+        members.entity_type =
+            type && members.entity_type ? resolver.wider_type(*type, *members.entity_type) : type;
         members.definitions.push_back(index);
         plan.phenomena[index].entity_column = entities[index];
     }

@@ -21,13 +21,14 @@ bool agree(const Choice& first, const Choice& second) {
     });
 }
 
-bool extend(Choice& choice, const Expression& expression, Variable entity, const std::vector<Choices>& known) {
+bool extend(Choice& choice, const Expression& expression, Variable entity,
+            const std::vector<Choices>& known) {
     poll_interrupts();
     if (expression.op == Operator::ticks)
         return false;
     if (expression.op != Operator::atom)
-        return std::ranges::all_of(expression.parts,
-                                   [&](const Expression& part) { return extend(choice, part, entity, known); });
+        return std::ranges::all_of(
+            expression.parts, [&](const Expression& part) { return extend(choice, part, entity, known); });
     const Atom& atom = expression.atom;
     for (std::size_t column = 0; column < atom.arguments.size(); ++column) {
         const std::optional<Choice>& option = known[atom.phenomenon][column];

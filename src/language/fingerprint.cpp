@@ -30,7 +30,7 @@ private:
 
 class NodeHash : public Hash {
 public:
-    NodeHash(const Node& hashed, const Division& home, const Plan& whole, Resolver& database)
+    NodeHash(const PlanNode& hashed, const Division& home, const Plan& whole, Resolver& database)
         : node(hashed), division(home), plan(whole), resolver(database) {
         add_text(division.name);
         add(node.expression);
@@ -106,7 +106,7 @@ private:
             add(*expression.condition);
     }
 
-    const Node& node;
+    const PlanNode& node;
     const Division& division;
     const Plan& plan;
     Resolver& resolver;
@@ -115,7 +115,8 @@ private:
 
 } // namespace
 
-Fingerprint fingerprint_of(const Node& node, const Division& division, const Plan& plan, Resolver& resolver) {
+Fingerprint fingerprint_of(const PlanNode& node, const Division& division, const Plan& plan,
+                           Resolver& resolver) {
     return NodeHash(node, division, plan, resolver).value();
 }
 

@@ -8,7 +8,8 @@
 namespace phen {
 
 // Independent of the names of variables and definitions, and of columns that the node does not use.
-Fingerprint fingerprint_of(const Node& node, const Division& division, const Plan& plan, Resolver& resolver);
+Fingerprint fingerprint_of(const PlanNode& node, const Division& division, const Plan& plan,
+                           Resolver& resolver);
 Fingerprint fingerprint_of(const Output& output, const Division& division);
 
 // Its kind and source, as written.

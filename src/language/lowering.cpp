@@ -47,7 +47,7 @@ std::vector<Argument> as_arguments(const std::vector<Variable>& variables) {
 }
 
 // An expression that stands for the node's next operand, and has the variables of `like`.
-Expression refer_to(Node& node, Operand operand, const Expression& like) {
+Expression refer_to(PlanNode& node, Operand operand, const Expression& like) {
     Expression reference;
     reference.op = Operator::operand;
     reference.kind = like.kind;
@@ -59,7 +59,7 @@ Expression refer_to(Node& node, Operand operand, const Expression& like) {
 }
 
 // The free variables in the order they are met, so that their names and numbers play no part.
-std::vector<Variable> columns_of(const Node& node) {
+std::vector<Variable> columns_of(const PlanNode& node) {
     std::vector<Variable> columns;
     VariableSet wanted = node.expression.scope.free;
     const auto meet = [&](Variable variable) {
@@ -103,7 +103,7 @@ private:
 
     Operand lower_closed(const Expression& expression) {
         poll_interrupts();
-        Node node;
+        PlanNode node;
         if (expression.op == Operator::ticks || is_input_atom(expression) ||
             (expression.op == Operator::guard && is_input_atom(expression.parts[0]))) {
             node.expression = expression;
@@ -126,7 +126,7 @@ private:
     }
 
     // A part that takes values from beside it stays in its parent's node.
-    Expression lower_parts(Node& node, const Expression& expression) {
+    Expression lower_parts(PlanNode& node, const Expression& expression) {
         Expression result = expression;
         for (Expression& part : result.parts)
             part = is_closed(part) ? refer_to(node, lower_closed(part), part) : lower_parts(node, part);
@@ -144,7 +144,7 @@ private:
     Operand narrowed(Operand operand, const Expression& expression) {
         if (operand.arguments.size() == expression.scope.free.count())
             return operand;
-        Node node;
+        PlanNode node;
         node.expression = refer_to(node, std::move(operand), expression);
         node.expression.scope = expression.scope;
         node.expression.locals = expression.locals;
@@ -152,7 +152,7 @@ private:
         return add(std::move(node));
     }
 
-    Operand add(Node node) {
+    Operand add(PlanNode node) {
         node.definition = definition;
         node.columns = columns_of(node);
         node.fingerprint = fingerprint_of(node, division, plan, resolver);
@@ -165,13 +165,13 @@ private:
         return operand;
     }
 
-    void plan_history(Node& node) {
+    void plan_history(PlanNode& node) {
         if (node.method == Method::leaf) {
             node.dense = node.kind() == Kind::event;
             node.recorded = !node.dense;
         }
         for (const Operand& operand : node.operands) {
-            Node& source = division.nodes[operand.node];
+            PlanNode& source = division.nodes[operand.node];
             if (!source.dense)
                 continue;
             if (node.method == Method::pointwise)

@@ -51,7 +51,7 @@ enum class Method : std::uint8_t {
 };
 
 // A part of a formula that gives values to all its own variables, and so can be evaluated alone.
-struct Node {
+struct PlanNode {
     Method method = Method::leaf;
     Expression expression;
     std::vector<Operand> operands;
@@ -80,7 +80,7 @@ struct Output {
 struct Division {
     std::string name;
     std::optional<ValueType> entity_type;
-    std::vector<Node> nodes; // operands before their parents
+    std::vector<PlanNode> nodes; // operands before their parents
     std::vector<Output> outputs;
 };
 
@@ -89,13 +89,13 @@ struct Plan {
     std::vector<Division> divisions;
     std::vector<Diagnostic> warnings;
 
-    const std::vector<VariableInfo>& variables_of(const Node& node) const {
+    const std::vector<VariableInfo>& variables_of(const PlanNode& node) const {
         return phenomena[node.definition].variables;
     }
 };
 
 // The input atom of a leaf, or null for the clock's ticks.
-inline const Atom* leaf_atom(const Node& leaf) {
+inline const Atom* leaf_atom(const PlanNode& leaf) {
     const Expression& source = leaf.expression.parts.empty() ? leaf.expression : leaf.expression.parts[0];
     return source.op == Operator::atom ? &source.atom : nullptr;
 }

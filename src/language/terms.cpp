@@ -57,7 +57,8 @@ Variable Terms::variable(const Name& name) {
     const auto [entry, is_new] = numbers.emplace(name.text, definition.variables.size());
     if (is_new && entry->second == max_variables)
         throw DefinitionError(Fault::limit, name.extent,
-                              "a definition can have at most " + std::to_string(max_variables) + " variables");
+                              "a definition can have at most " + std::to_string(max_variables) +
+                                  " variables");
     if (is_new)
         definition.variables.push_back({name, {}});
     return entry->second;
@@ -72,10 +73,11 @@ std::vector<const Formula*> Terms::arguments_by_column(const Formula& call, cons
     const std::size_t given = call.operands.size();
     const bool has_labels = std::ranges::any_of(call.operands, [](auto& a) { return a.label.has_value(); });
     if (given > wanted || (given < wanted && !has_labels))
-        throw DefinitionError(Fault::wrong_arity, call.extent,
-                              quoted(callee.name()) + " takes " + std::to_string(wanted) +
-                                  (wanted == 1 ? " argument" : " arguments") + ", not " + std::to_string(given),
-                              "It is " + signature_of(callee) + ". Write _ for a value that does not matter.");
+        throw DefinitionError(
+            Fault::wrong_arity, call.extent,
+            quoted(callee.name()) + " takes " + std::to_string(wanted) +
+                (wanted == 1 ? " argument" : " arguments") + ", not " + std::to_string(given),
+            "It is " + signature_of(callee) + ". Write _ for a value that does not matter.");
     std::vector<const Formula*> arguments(wanted);
     for (std::size_t i = 0; i < given; ++i) {
         const Formula& argument = call.operands[i];

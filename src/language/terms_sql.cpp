@@ -85,7 +85,8 @@ std::string Terms::call_text(const Formula& call, SqlDraft& sql) {
     if (!resolver.is_function(call.text)) {
         if (std::ranges::find(phenomena, call.text, &Phenomenon::name) == phenomena.end())
             refuse_unknown(call);
-        throw DefinitionError(Fault::wrong_kind, call.extent, quoted(call.text) + " cannot be used as a value",
+        throw DefinitionError(Fault::wrong_kind, call.extent,
+                              quoted(call.text) + " cannot be used as a value",
                               "Join it to the condition with and, and use its variables.");
     }
     std::string arguments;

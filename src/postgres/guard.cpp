@@ -147,6 +147,11 @@ void report(int level, const std::string& message, const std::string& hint, cons
     server([&] { emit(level, content); });
 }
 
+void add_context(const ServerError& error, const std::string& line) {
+    char*& context = error.data->context;
+    context = copy_text(context != nullptr ? context + ("\n" + line) : line);
+}
+
 std::string to_utf8(const std::string& text) {
     return server([&] { return pg_server_to_any(text.c_str(), static_cast<int>(text.size()), PG_UTF8); });
 }

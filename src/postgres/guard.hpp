@@ -57,6 +57,9 @@ Datum enter_cpp(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);
 void report(int level, const std::string& message, const std::string& hint = {},
             const std::string& detail = {});
 
+// Adds a line to the error's CONTEXT.
+void add_context(const ServerError& error, const std::string& line);
+
 // The language reads UTF-8, whatever the database's encoding.
 std::string to_utf8(const std::string& text);
 std::string from_utf8(const std::string& text);
@@ -75,6 +78,8 @@ void install_guards();
     static Datum name##_body(FunctionCallInfo fcinfo);                                                       \
     extern "C" {                                                                                             \
     PG_FUNCTION_INFO_V1(name);                                                                               \
-    PGDLLEXPORT Datum name(PG_FUNCTION_ARGS) { return phen::enter_cpp(name##_body, fcinfo); }                \
+    PGDLLEXPORT Datum name(PG_FUNCTION_ARGS) {                                                               \
+        return phen::enter_cpp(name##_body, fcinfo);                                                         \
+    }                                                                                                        \
     }                                                                                                        \
     static Datum name##_body([[maybe_unused]] FunctionCallInfo fcinfo)

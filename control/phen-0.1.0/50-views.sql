@@ -1,0 +1,55 @@
+-- Each view shows the streams whose schemas the reader may use.
+
+CREATE VIEW phen_catalog.visible_stream WITH (security_barrier) AS
+SELECT s.*, n.nspowner::regrole AS owner
+FROM phen_catalog.stream s
+JOIN pg_catalog.pg_class c ON c.oid = s.anchor
+JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+WHERE pg_catalog.has_schema_privilege(n.oid, 'USAGE');
+COMMENT ON VIEW phen_catalog.visible_stream IS 'The streams that the current role may see.';
+
+CREATE VIEW phen_catalog.untracked_input AS
+SELECT p.stream_id, p.name
+FROM phen_catalog.phenomenon p
+WHERE p.is_input AND p.kind IN ('event', 'state', 'dynamic')
+  AND 2 > (SELECT pg_catalog.count(*) FROM pg_catalog.pg_trigger t
+           WHERE t.tgrelid = p.tracked_table AND t.tgenabled IN ('A', 'O')
+             AND t.tgname IN ('phen_' || p.id::text || '_insert', 'phen_' || p.id::text || '_update'));
+COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no trigger sees.';
+
+CREATE VIEW phen_streams WITH (security_barrier) AS
+SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolution, s.since,
+       s.query_time, s.window_start, pg_catalog.now() - s.query_time AS lag,
+       CASE WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END AS status,
+       NULL::text AS last_error,
+       ARRAY(SELECT u.name FROM phen_catalog.untracked_input u WHERE u.stream_id = s.id ORDER BY 1) AS untracked_inputs,
+       (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
+        FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes
+FROM phen_catalog.visible_stream s;
+COMMENT ON VIEW phen_streams IS 'Each stream''s settings, clock and health.';
+
+CREATE VIEW phen_phenomena WITH (security_barrier) AS
+SELECT s.name AS stream, p.name, p.kind, p.level, p.depends_on, p.definition, p.is_input
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.phenomenon p ON p.stream_id = s.id;
+COMMENT ON VIEW phen_phenomena IS 'Each stream''s inputs and definitions.';
+
+CREATE VIEW phen_runs WITH (security_barrier) AS
+SELECT s.name AS stream, r.id AS run_id,
+       CASE WHEN r.is_finished THEN 'finished'
+            WHEN EXISTS (SELECT FROM pg_catalog.pg_locks l
+                         WHERE l.pid = r.pid AND l.relation = s.anchor AND l.mode = 'ShareUpdateExclusiveLock')
+                 AND NOT EXISTS (SELECT FROM phen_catalog.run later
+                                 WHERE later.stream_id = s.id AND later.id > r.id AND later.pid = r.pid)
+            THEN 'running'
+            ELSE 'interrupted' END AS status,
+       r.started_at, CASE WHEN r.is_finished THEN r.updated_at END AS finished_at,
+       r.updated_at - r.started_at AS duration,
+       r.from_time, r.query_time, r.target_time,
+       r.batches, r.rows_read, r.rows_skipped, r.rows_late, r.rows_written
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.run r ON r.stream_id = s.id;
+COMMENT ON VIEW phen_runs IS 'The run under way, as of its last batch, and recent runs.';
+
+GRANT SELECT ON phen_streams, phen_phenomena, phen_runs TO PUBLIC;
+

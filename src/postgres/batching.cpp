@@ -1,0 +1,107 @@
+#include "postgres/batching.hpp"
+#include "postgres/heap.hpp"
+
+namespace phen {
+namespace {
+
+class BatchEnd {
+public:
+    BatchEnd(Program& compiled, const Scan& wanted, Time start, std::int64_t rows)
+        : program(compiled), scan(wanted), after(std::max(start, earlier_by(compiled.stream.since, 1))),
+          budget(rows) {
+        for (const Division* division : scan.divisions)
+            std::ranges::copy(Program::inputs_of(*division), std::back_inserter(inputs));
+        std::ranges::sort(inputs);
+        inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+    }
+
+    // Asks the planner, which costs no reading.
+    Time estimated() const {
+        const double all = estimate(scan.until);
+        if (all <= 1.5 * static_cast<double>(budget))
+            return within_tick_budget(scan.until);
+        Time low = nth_start(0);
+        if (estimate(low) > all / 2) // there are no statistics
+            return counted();
+        for (Time high = scan.until; low / 2 < high / 2 - 1;) {
+            const Time middle = low / 2 + high / 2;
+            const double share = estimate(middle) / static_cast<double>(budget);
+            (share > 1 ? high : low) = middle;
+            if (0.9 < share && share <= 1)
+                break;
+        }
+        return within_tick_budget(low);
+    }
+
+    Time counted() const { return within_tick_budget(nth_start(budget - 1)); }
+
+private:
+    Filter new_rows(std::size_t input, Time until) const {
+        Filter rows = program.view(input).starting_within(after, until);
+        restrict_to_entities(rows, program, input, scan);
+        return rows;
+    }
+
+    double estimate(Time until) const {
+        double rows = 0;
+        for (const std::size_t input : inputs)
+            rows += program.view(input).estimate_rows(new_rows(input, until));
+        return rows;
+    }
+
+    Time nth_start(std::int64_t offset) const {
+        Time time = scan.until;
+        for (const std::size_t input : inputs)
+            time =
+                std::min(time, program.view(input).nth_start(new_rows(input, time), offset).value_or(time));
+        return std::min(scan.until, std::max(time, later_by(after, 1)));
+    }
+
+    Time within_tick_budget(Time until) const {
+        const bool has_ticks = std::ranges::any_of(scan.divisions, [](const Division* division) {
+            return std::ranges::any_of(
+                division->nodes, [](const PlanNode& node) { return node.expression.op == Operator::ticks; });
+        });
+        Duration longest = 0;
+        if (!has_ticks || __builtin_mul_overflow(budget, program.stream.tick, &longest))
+            return until;
+        return std::min(until, later_by(after, longest));
+    }
+
+    Program& program;
+    const Scan& scan;
+    Time after;
+    std::int64_t budget;
+    std::vector<std::size_t> inputs;
+};
+
+} // namespace
+
+Reading Batcher::read(Program& program, Scan& scan, Time after) {
+    // Evaluation copies what was read, so reading may use only part of the limit.
+    const std::size_t heap_allowance =
+        heap_in_use() + (heap_limit() - std::min(heap_limit(), heap_in_use())) / 4;
+    constexpr std::int64_t fewest_rows_to_blame = 2000;
+    const bool now_follows = scan.now == scan.until;
+
+    bool can_shrink = after < scan.until;
+    if (can_shrink)
+        scan.until = BatchEnd(program, scan, after, row_budget).estimated();
+    for (;;) {
+        if (now_follows)
+            scan.now = scan.until;
+        std::optional<Reading> reading = read_input(program, scan, after, [&](std::int64_t rows) {
+            const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
+            if (can_shrink && is_too_big)
+                row_budget = std::min(row_budget, rows / 2);
+            return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
+        });
+        if (reading)
+            return std::move(*reading);
+        const Time until = BatchEnd(program, scan, after, row_budget).counted();
+        can_shrink = until < scan.until;
+        scan.until = until;
+    }
+}
+
+} // namespace phen

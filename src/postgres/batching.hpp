@@ -1,0 +1,19 @@
+// Decides how far each batch goes, so that its rows fit in memory.
+#pragma once
+
+#include "postgres/reader.hpp"
+#include "postgres/settings.hpp"
+
+namespace phen {
+
+class Batcher {
+public:
+    // Reads the scan, after bringing `scan.until` forward if too many rows start after `after`. It then stays
+    // later than `after`. `scan.now` moves with it if the two were equal.
+    Reading read(Program& program, Scan& scan, Time after);
+
+private:
+    std::int64_t row_budget = settings::batch_rows;
+};
+
+} // namespace phen

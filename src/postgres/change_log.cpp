@@ -1,0 +1,192 @@
+#include <algorithm>
+
+#include "postgres/change_log.hpp"
+#include "postgres/roles.hpp"
+
+extern "C" {
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+}
+
+namespace phen {
+namespace {
+
+constexpr std::size_t max_entities = 500000;
+
+void keep_earliest(std::vector<Time>& times) {
+    std::ranges::sort(times);
+    times.resize(std::min(times.size(), max_late_times));
+}
+
+std::string_view bytes_of(Datum datum, Oid type) {
+    const std::int16_t length =
+        type == TEXTOID || type == VARCHAROID ? -1 : server([&] { return get_typlen(type); });
+    if (length > 0)
+        return {DatumGetPointer(datum), static_cast<std::size_t>(length)};
+    const varlena* value = server([&] { return PG_DETOAST_DATUM_PACKED(datum); });
+    return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
+}
+
+std::string text_of(Datum datum, Oid type) {
+    std::string text = server([&] {
+        Oid function = InvalidOid;
+        bool is_varlena = false;
+        getTypeOutputInfo(type, &function, &is_varlena);
+        return OidOutputFunctionCall(function, datum);
+    });
+    if (type == BPCHAROID)
+        text.erase(text.find_last_not_of(' ') + 1);
+    return text;
+}
+
+SqlValue sql_times(const std::vector<Time>& times) {
+    SqlValues elements;
+    std::ranges::transform(times, std::back_inserter(elements), sql_time);
+    return sql_array(TIMESTAMPTZOID, elements);
+}
+
+std::vector<Time> times_in(const SqlRow& row, int column) {
+    Datum* elements = nullptr;
+    int count = 0;
+    server([&] {
+        deconstruct_array(DatumGetArrayTypeP(row.values[column]), TIMESTAMPTZOID, sizeof(Time),
+                          FLOAT8PASSBYVAL, TYPALIGN_DOUBLE, &elements, nullptr, &count);
+    });
+    return {elements, elements + count};
+}
+
+void add_entities(std::map<std::string, Time>& entities, const SqlRow& row, Time window_start) {
+    const std::vector<std::string> names = row.texts(1);
+    const std::vector<Time> times = times_in(row, 2);
+    for (std::size_t i = 0; i < std::min(names.size(), times.size()); ++i)
+        if (times[i] < window_start) {
+            Time& earliest = entities.try_emplace(names[i], times[i]).first->second;
+            earliest = std::min(earliest, times[i]);
+        }
+}
+
+} // namespace
+
+void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
+    notes.earliest = std::min(notes.earliest, time);
+    const Oid type = layout.entity_type;
+    if (type == BOOLOID || numbers.size() + others.size() > max_entities)
+        notes.entities.reset();
+    if (entity.isnull || !notes.entities)
+        return;
+
+    Time* earliest = nullptr;
+    if (type == INT2OID || type == INT4OID || type == INT8OID) {
+        const std::int64_t number = type == INT8OID   ? DatumGetInt64(entity.value)
+                                    : type == INT4OID ? DatumGetInt32(entity.value)
+                                                      : DatumGetInt16(entity.value);
+        earliest = &numbers.try_emplace(number, time).first->second;
+    } else {
+        bytes = bytes_of(entity.value, type);
+        auto known = others.find(bytes);
+        if (known == others.end())
+            known = others.emplace(bytes, Spelled{time, text_of(entity.value, type)}).first;
+        earliest = &known->second.earliest;
+    }
+    *earliest = std::min(*earliest, time);
+}
+
+void NoteTaker::note_late_time(Time time) {
+    if (time >= window_start)
+        return;
+    notes.late_times.push_back(time);
+    if (notes.late_times.size() == 16 * max_late_times)
+        keep_earliest(notes.late_times);
+}
+
+void NoteTaker::note_new_row(const Layout& layout, NullableDatum entity, std::optional<Span> times) {
+    if (!times) {
+        ++notes.unusable_rows;
+    } else if (times->end != distant_past) {
+        note(layout, entity, times->start);
+        notes.late_rows += times->start < window_start ? 1 : 0;
+        note_late_time(times->end);
+    }
+}
+
+void NoteTaker::note_removed_row(const Layout& layout, NullableDatum entity, std::optional<Span> times) {
+    if (!times || times->end == distant_past)
+        return;
+    note(layout, entity, times->start);
+    notes.earliest_moved = std::min(notes.earliest_moved, times->end);
+}
+
+void NoteTaker::note_new_end(const Layout& layout, NullableDatum entity, Time old_end, Time new_end) {
+    const Time change = std::min(old_end, new_end);
+    note(layout, entity, change);
+    notes.late_rows += change < window_start ? 1 : 0;
+    notes.earliest_moved = std::min(notes.earliest_moved, old_end);
+    note_late_time(new_end);
+}
+
+void NoteTaker::note_new_values(const Layout& layout, NullableDatum old_entity, NullableDatum new_entity,
+                                Time start) {
+    note(layout, old_entity, start);
+    note(layout, new_entity, start);
+    notes.late_rows += start < window_start ? 1 : 0;
+}
+
+void NoteTaker::store(std::int64_t input_id) {
+    if (notes.earliest == open_end && notes.unusable_rows == 0)
+        return;
+    std::vector<std::string> entities;
+    std::vector<Time> times;
+    if (notes.entities) {
+        for (const auto& [number, earliest] : numbers) {
+            entities.push_back(std::to_string(number));
+            times.push_back(earliest);
+        }
+        for (const auto& [key, entity] : others) {
+            entities.push_back(entity.text);
+            times.push_back(entity.earliest);
+        }
+    }
+    keep_earliest(notes.late_times);
+    execute_on_catalogue(
+        R"(INSERT INTO phen_catalog.change_log (input_id, earliest, entities, entity_times, late_rows,
+                                                unusable_rows, late_times, earliest_moved)
+           VALUES ($1, $2, $3, $4, $5, $6, $7, $8))",
+        {sql_integer(input_id), sql_time(notes.earliest),
+         notes.entities ? sql_texts(entities) : sql_null(TEXTARRAYOID), sql_times(times),
+         sql_integer(notes.late_rows), sql_integer(notes.unusable_rows), sql_times(notes.late_times),
+         sql_time(notes.earliest_moved)});
+    *this = NoteTaker(window_start);
+}
+
+Notes take_notes(std::int64_t input_id, Time window_start) {
+    Notes notes;
+    const auto add = [&](const SqlRow& row) {
+        notes.unusable_rows += row.integer(4);
+        if (row.time(0, open_end) >= window_start)
+            return;
+        notes.earliest = std::min(notes.earliest, row.time(0, open_end));
+        // The window may have moved past a row after its writer counted it as on time.
+        notes.late_rows += std::max<std::int64_t>(row.integer(3), 1);
+        notes.earliest_moved = std::min(notes.earliest_moved, row.time(6, open_end));
+        std::ranges::copy(times_in(row, 5), std::back_inserter(notes.late_times));
+        if (notes.late_times.size() >= 16 * max_late_times)
+            keep_earliest(notes.late_times);
+        if (row.nulls[1])
+            notes.entities.reset();
+        if (notes.entities)
+            add_entities(*notes.entities, row, window_start);
+    };
+    execute_on_catalogue(R"(DELETE FROM phen_catalog.change_log WHERE input_id = $1
+                            RETURNING earliest, entities, entity_times, late_rows, unusable_rows, late_times,
+                                      earliest_moved)",
+                         {sql_integer(input_id)}, add);
+    keep_earliest(notes.late_times);
+    return notes;
+}
+
+void forget_noted_entities(std::int64_t input_id) {
+    execute_on_catalogue("UPDATE phen_catalog.change_log SET entities = NULL WHERE input_id = $1",
+                         {sql_integer(input_id)});
+}
+
+} // namespace phen

@@ -1,0 +1,67 @@
+// What writers have done to the inputs since the last run. A writer adds its notes in its own transaction,
+// and a run takes those that it can see before it reads any input, so the order of commits does not matter.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "postgres/row_times.hpp"
+
+namespace phen {
+
+// Enough late times to tell a few stray rows from input that was never purged.
+inline constexpr std::size_t max_late_times = 1000;
+
+struct Notes {
+    Time earliest = open_end;
+    // For each entity, its earliest time. Nothing if the entities are unknown, or too many.
+    std::optional<std::map<std::string, Time>> entities{std::in_place};
+
+    std::int64_t late_rows = 0;
+    std::int64_t unusable_rows = 0;
+    std::vector<Time> late_times;   // the earliest ends that rows behind the window were given
+    Time earliest_moved = open_end; // the earliest end that an update took from a row
+};
+
+// Gathers notes row by row, as cheaply as it can: it runs for each row of a COPY.
+class NoteTaker {
+public:
+    struct Layout {
+        Oid entity_type; // boolean when there is no entity
+        TimeColumns times;
+    };
+
+    explicit NoteTaker(Time late_before) : window_start(late_before) {}
+
+    void note_new_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
+    void note_removed_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
+    void note_new_end(const Layout& layout, NullableDatum entity, Time old_end, Time new_end);
+    void note_new_values(const Layout& layout, NullableDatum old_entity, NullableDatum new_entity,
+                         Time start);
+
+    // Writes the notes to the log, and starts afresh.
+    void store(std::int64_t input_id);
+
+private:
+    struct Spelled {
+        Time earliest;
+        std::string text;
+    };
+
+    void note(const Layout& layout, NullableDatum entity, Time time);
+    void note_late_time(Time time);
+
+    Time window_start;
+    Notes notes;
+    std::unordered_map<std::int64_t, Time> numbers;
+    std::unordered_map<std::string, Spelled> others; // by their bytes
+    std::string bytes;
+};
+
+// Deletes an input's notes from the log, and sums up those from before `window_start`.
+Notes take_notes(std::int64_t input_id, Time window_start);
+
+// For when the triggers start to note another column.
+void forget_noted_entities(std::int64_t input_id);
+
+} // namespace phen

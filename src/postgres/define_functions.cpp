@@ -1,0 +1,199 @@
+// phen_define and phen_undefine.
+#include "language/fingerprint.hpp"
+#include "language/names.hpp"
+#include "language/parser.hpp"
+
+#include <set>
+
+#include "postgres/calls.hpp"
+#include "postgres/detection_table.hpp"
+#include "postgres/memory_store.hpp"
+#include "postgres/tracking.hpp"
+
+namespace phen {
+namespace {
+
+using Names = std::set<std::string>;
+
+std::string text_of(const Statement& statement) {
+    return from_utf8(std::string(statement.extent.text()));
+}
+
+void warn(const Diagnostic& diagnostic) {
+    const SqlError located = located_error(ERRCODE_WARNING, diagnostic);
+    report(WARNING, located.message, located.hint, located.detail);
+}
+
+// Gives the statement its place in the stream, and its view if it is an input. Tables come later, since
+// their columns are not yet known.
+void prepare(Stream& stream, const Statement& statement, const Statement* old) {
+    if (old == nullptr)
+        stream.phenomena.emplace_back().name = from_utf8(statement.name.text);
+    StoredPhenomenon& stored = *stream.find(statement.name.text);
+    const bool is_same = stored.definition == text_of(statement);
+    stored.definition = text_of(statement);
+    if (is_same && (!statement.is_input() || OidIsValid(stored.relation)))
+        return;
+
+    const bool keeps_table = old != nullptr && !old->is_input() && !statement.is_input() && !statement.hidden;
+    if (keeps_table)
+        return;
+    untrack_input(stored.id, stored.tracked_table);
+    drop_relations({stored.relation}, false, "Drop what depends on " + quoted(stored.name) + " first.");
+    // The source may have been made anew, with rows that no trigger saw.
+    if (old != nullptr && old->is_input() && !OidIsValid(stored.relation))
+        for (StoredPhenomenon& other : stream.phenomena)
+            other.computed_as.reset();
+    if (old == nullptr || fingerprint_of_input(*old) != fingerprint_of_input(statement)) {
+        stored.oldest_seen = open_end;
+        stored.purged_before = distant_past;
+        stored.unusable_rows.reset();
+    }
+    stored.tracked_table = InvalidOid;
+    stored.computed_as.reset();
+    stored.relation = statement.is_input() ? create_input_view(stream, statement) : InvalidOid;
+}
+
+void store_names(const Program& program, const std::string& schemas) {
+    std::vector<std::string> written;
+    std::vector<std::string> resolved;
+    for (const auto& [before, after] : program.resolver.resolved_sql) {
+        written.push_back(before);
+        resolved.push_back(after);
+    }
+    execute_on_catalogue(
+        "UPDATE phen_catalog.stream SET (schemas, written_sql, resolved_sql) = ($2, $3, $4) WHERE id = $1",
+        {sql_integer(program.stream.id), sql_text(schemas), sql_texts(written), sql_texts(resolved)});
+}
+
+// Makes the catalogue, the tables and the triggers match the plan. `given` are the names that the caller
+// gave.
+void install(Program& program, const Names& given, const std::string& schemas) {
+    Stream& stream = program.stream;
+    for (const Phenomenon& phenomenon : program.plan.phenomena) {
+        StoredPhenomenon& stored = stream.stored(phenomenon);
+        stored.depends_on.clear();
+        for (const std::size_t used : phenomenon.depends_on)
+            stored.depends_on.push_back(from_utf8(program.plan.phenomena[used].name()));
+        std::ranges::sort(stored.depends_on);
+        store_definition(stream, stored, phenomenon);
+
+        if (phenomenon.has_table())
+            ensure_table(stream, stored, phenomenon);
+        if (phenomenon.is_input() && phenomenon.has_time()) {
+            const std::optional<std::string> reason = track_input(stream, stored, phenomenon);
+            if (reason && given.contains(phenomenon.name()))
+                report(WARNING,
+                       "late changes to input " + quoted(stored.name) + " cannot be tracked, as its source " +
+                           *reason,
+                       "Call phen_refresh after rows arrive or change behind the window.");
+        }
+        store_state(stored);
+    }
+    store_names(program, schemas);
+    if (stream.has_run())
+        forget_other_divisions(stream, program.plan);
+}
+
+void define(Stream& stream, const std::string& text, const ResultRows& result) {
+    std::vector<Statement> given = parse(to_utf8(text));
+    if (given.empty())
+        return;
+    const std::string schemas = callers_schemas();
+    const ActingAs owner(stream.owner, schemas);
+
+    std::vector<Statement> statements = stream.statements();
+    std::vector<Statement> additions;
+    Names names;
+    const std::shared_ptr<const std::string> source = given.front().extent.source;
+    for (Statement& statement : given) {
+        const auto old =
+            std::ranges::find(statements, statement.name.text, [](auto& s) { return s.name.text; });
+        const bool is_repeat = !names.insert(statement.name.text).second; // which the checker refuses
+        if (!is_repeat)
+            prepare(stream, statement, old == statements.end() ? nullptr : &*old);
+        (is_repeat || old == statements.end() ? additions.emplace_back() : *old) = std::move(statement);
+    }
+    std::ranges::move(additions, std::back_inserter(statements));
+
+    Program program(stream, std::move(statements));
+    std::set<std::pair<std::size_t, std::string>> shown; // a part may be planned in two divisions
+    for (const Diagnostic& warning : program.plan.warnings)
+        if (warning.place.source == source && shown.emplace(warning.place.begin, warning.message).second)
+            warn(warning);
+    install(program, names, stream.schemas.empty() ? schemas : stream.schemas);
+    for (const Phenomenon& phenomenon : program.plan.phenomena)
+        if (names.contains(phenomenon.name()))
+            result.add({sql_text(from_utf8(phenomenon.name())), sql_text(kind_name(phenomenon.kind())),
+                        SqlValue{INT4OID, Int32GetDatum(phenomenon.level)}});
+}
+
+Names with_dependents(const Stream& stream, const std::string& name) {
+    Names names{name};
+    for (std::size_t known = 0; known != names.size();) {
+        known = names.size();
+        for (const StoredPhenomenon& phenomenon : stream.phenomena)
+            if (std::ranges::any_of(phenomenon.depends_on, [&](auto& used) { return names.contains(used); }))
+                names.insert(phenomenon.name);
+    }
+    return names;
+}
+
+void undefine(Stream& stream, const std::string& name, bool cascade) {
+    const std::string hint = "Remove those first, or pass cascade => true to remove them too.";
+    if (stream.find(to_utf8(name)) == nullptr) {
+        std::vector<std::string> all;
+        std::ranges::transform(stream.phenomena, std::back_inserter(all), &StoredPhenomenon::name);
+        throw SqlError(ERRCODE_UNDEFINED_OBJECT, "stream " + quoted(stream.name) + " has no " + quoted(name),
+                       nearest_name_hint(name, all));
+    }
+    const Names doomed = with_dependents(stream, name);
+    std::vector<std::string> dependents;
+    std::ranges::remove_copy(doomed, std::back_inserter(dependents), name);
+    if (!dependents.empty() && !cascade)
+        throw SqlError(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST,
+                       "cannot undefine " + quoted(name) + " because other definitions depend on it", hint,
+                       "They are " + comma_separated(dependents) + ".");
+    if (!dependents.empty())
+        report(NOTICE, "undefine cascades to " + comma_separated(dependents));
+
+    const ActingAs owner(stream.owner, stream.schemas);
+    std::vector<Oid> relations;
+    for (const StoredPhenomenon& phenomenon : stream.phenomena)
+        if (doomed.contains(phenomenon.name)) {
+            untrack_input(phenomenon.id, phenomenon.tracked_table);
+            forget_phenomenon(phenomenon.id);
+            relations.push_back(phenomenon.relation);
+        }
+    drop_relations(relations, cascade, hint);
+    std::erase_if(stream.phenomena,
+                  [&](const StoredPhenomenon& phenomenon) { return doomed.contains(phenomenon.name); });
+    store_clock(stream);
+
+    // While another input has lost its source there is no plan, and that must not keep it from being removed.
+    std::vector<Statement> rest = stream.statements();
+    if (std::ranges::all_of(rest, [&](const Statement& statement) {
+            return !statement.is_input() || OidIsValid(stream.find(statement.name.text)->relation);
+        })) {
+        Program program(stream, std::move(rest));
+        install(program, {}, stream.schemas);
+    }
+}
+
+} // namespace
+} // namespace phen
+
+PHEN_FUNCTION(phen_define) {
+    using namespace phen;
+    const ResultRows result(fcinfo);
+    Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
+    define(stream, text_argument(fcinfo, 1, "definitions"), result);
+    PG_RETURN_VOID();
+}
+
+PHEN_FUNCTION(phen_undefine) {
+    using namespace phen;
+    Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
+    undefine(stream, text_argument(fcinfo, 1, "name"), flag_argument(fcinfo, 2));
+    PG_RETURN_VOID();
+}

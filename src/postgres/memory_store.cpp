@@ -1,0 +1,194 @@
+#include "language/names.hpp"
+
+#include "postgres/memory_store.hpp"
+
+namespace phen {
+namespace {
+
+// A btree cannot index a long value, so a long entity is keyed by its digest.
+constexpr std::size_t longest_plain_key = 31;
+
+} // namespace
+
+std::string MemoryStore::key_of(Value entity) const {
+    std::string text = program.entity_text(entity);
+    if (text.size() <= longest_plain_key)
+        return text;
+    const Datum bytes = sql_bytes(text).datum;
+    const Datum digest = server([&] { return DirectFunctionCall1(sha256_bytea, bytes); });
+    return {VARDATA_ANY(digest), VARSIZE_ANY_EXHDR(digest)};
+}
+
+SqlValues MemoryStore::with_keys(std::span<const Value> entities,
+                                 std::unordered_map<std::string, std::size_t>& places) const {
+    SqlValues keys;
+    for (const Value entity : entities)
+        keys.push_back(sql_bytes(places.emplace(key_of(entity), keys.size()).first->first));
+    return {sql_integer(program.stream.id), sql_text(division.name), sql_array(BYTEAOID, keys)};
+}
+
+std::vector<std::string> MemoryStore::entities(const std::string& sql, SqlValues more) const {
+    more.insert(more.begin(), {sql_integer(program.stream.id), sql_text(division.name)});
+    std::vector<std::string> found;
+    execute_on_catalogue(sql, more, [&](const SqlRow& row) { found.push_back(row.text(0)); });
+    return found;
+}
+
+std::vector<std::string> MemoryStore::entities_due(Time now) const {
+    return entities(
+        "SELECT entity FROM phen_catalog.working_memory WHERE stream_id = $1 AND division = $2 AND due <= $3",
+        {sql_time(now)});
+}
+
+std::vector<std::string> MemoryStore::entities_with_memory() const {
+    return entities("SELECT entity FROM phen_catalog.working_memory WHERE stream_id = $1 AND division = $2");
+}
+
+std::vector<std::string> MemoryStore::entities_with_history() const {
+    return entities(
+        "SELECT DISTINCT entity FROM phen_catalog.history WHERE stream_id = $1 AND division = $2");
+}
+
+std::vector<MemoryStore::Stored> MemoryStore::load(std::span<const Value> entities) const {
+    std::vector<Stored> stored(entities.size());
+    std::unordered_map<std::string, std::size_t> places;
+    execute_on_catalogue(
+        R"(SELECT m.key, m.state, m.due
+           FROM unnest($3) AS wanted (key),
+                LATERAL (SELECT * FROM phen_catalog.working_memory
+                         WHERE stream_id = $1 AND division = $2 AND key = wanted.key OFFSET 0) m)",
+        with_keys(entities, places), [&](const SqlRow& row) {
+            // An empty state must not pass for none.
+            stored[places.at(row.text(0))] = {row.bytes(1).empty() ? "?" : row.text(1),
+                                              row.time(2, open_end)};
+        });
+    return stored;
+}
+
+std::vector<std::vector<std::string>> MemoryStore::take_history(std::span<const Value> entities) const {
+    std::vector<std::vector<std::string>> pieces(entities.size());
+    std::unordered_map<std::string, std::size_t> places;
+    execute_on_catalogue(
+        R"(WITH taken AS (DELETE FROM phen_catalog.history
+                          WHERE stream_id = $1 AND division = $2 AND key = ANY ($3) RETURNING key, piece, state)
+           SELECT key, state FROM taken ORDER BY piece)",
+        with_keys(entities, places),
+        [&](const SqlRow& row) { pieces[places.at(row.text(0))].push_back(row.text(1)); });
+    return pieces;
+}
+
+void MemoryStore::refuse(Value entity, const DamagedState& damage) const {
+    const std::string whose = entity == no_value ? "" : " for " + quoted(program.entity_text(entity));
+    throw SqlError(ERRCODE_DATA_CORRUPTED,
+                   "the working memory of stream " + quoted(program.stream.name) + whose +
+                       " is damaged: " + damage.what(),
+                   "CALL phen_refresh(" +
+                       std::string(server([&] { return quote_literal_cstr(program.stream.name.c_str()); })) +
+                       ") rebuilds it from the input.");
+}
+
+WorkingMemory MemoryStore::decode(Value entity, const Stored& stored) const {
+    try {
+        return stored.bytes.empty() ? empty_memory(division)
+                                    : decode_memory(program.codec(division, entity), stored.bytes);
+    } catch (const DamagedState& damage) {
+        refuse(entity, damage);
+    }
+}
+
+History MemoryStore::decode(Value entity, const std::vector<std::string>& pieces) const {
+    History history(division.nodes.size());
+    try {
+        for (const std::string& piece : pieces)
+            merge_into(history, decode_history(program.codec(division, entity), piece), division);
+    } catch (const DamagedState& damage) {
+        refuse(entity, damage);
+    }
+    return history;
+}
+
+void MemoryStore::add(Pending& pending, Value entity, const std::string& bytes) const {
+    pending.keys.push_back(sql_bytes(key_of(entity)));
+    pending.entities.push_back(sql_text(program.entity_text(entity)));
+    pending.states.push_back(sql_bytes(bytes));
+}
+
+void MemoryStore::save(Value entity, const WorkingMemory& memory, Time due, const Stored& before) {
+    const std::string bytes = encode(program.codec(division, entity), memory);
+    if (bytes == before.bytes && due == before.due)
+        return;
+    add(saved, entity, bytes);
+    saved.dues.push_back(due == open_end ? sql_null(TIMESTAMPTZOID) : sql_time(due));
+}
+
+void MemoryStore::discard(Value entity) {
+    discarded.push_back(sql_bytes(key_of(entity)));
+}
+
+void MemoryStore::append(Value entity, const History& history) {
+    if (!is_empty(history))
+        add(appended, entity, encode(program.codec(division, entity), history));
+}
+
+void MemoryStore::flush() {
+    const SqlValue stream = sql_integer(program.stream.id);
+    const SqlValue name = sql_text(division.name);
+    if (!saved.keys.empty())
+        execute_on_catalogue(
+            R"(INSERT INTO phen_catalog.working_memory (stream_id, division, key, entity, state, due)
+               SELECT $1, $2, * FROM unnest($3, $4, $5, $6)
+               ON CONFLICT (stream_id, division, key) DO UPDATE SET state = excluded.state, due = excluded.due)",
+            {stream, name, sql_array(BYTEAOID, saved.keys), sql_array(TEXTOID, saved.entities),
+             sql_array(BYTEAOID, saved.states), sql_array(TIMESTAMPTZOID, saved.dues)});
+    if (!appended.keys.empty())
+        execute_on_catalogue(R"(INSERT INTO phen_catalog.history (stream_id, division, key, entity, state)
+                                SELECT $1, $2, * FROM unnest($3, $4, $5))",
+                             {stream, name, sql_array(BYTEAOID, appended.keys),
+                              sql_array(TEXTOID, appended.entities), sql_array(BYTEAOID, appended.states)});
+    if (!discarded.empty())
+        execute_on_catalogue("DELETE FROM phen_catalog.working_memory WHERE stream_id = $1 AND division = $2 "
+                             "AND key = ANY ($3)",
+                             {stream, name, sql_array(BYTEAOID, discarded)});
+    saved = {};
+    appended = {};
+    discarded.clear();
+}
+
+void advance_entities(Program& program, const Division& division, FactStore& facts, const Query& query,
+                      bool keeps_empty, const std::function<void(const Answer&, WorkingMemory&)>& report) {
+    const Engine engine = program.engine(division);
+    MemoryStore store(program, division);
+    for (std::span rest(facts.entities()); !rest.empty();) {
+        const ScopedContext chunk_memory;
+        const std::span chunk = rest.first(std::min(rest.size(), entities_per_chunk));
+        rest = rest.subspan(chunk.size());
+
+        std::vector<Value> entities;
+        std::ranges::transform(chunk, std::back_inserter(entities), &FactStore::Entity::value);
+        const std::vector<MemoryStore::Stored> stored = store.load(entities);
+        for (std::size_t i = 0; i < chunk.size(); ++i) {
+            WorkingMemory memory = store.decode(entities[i], stored[i]);
+            const Answer answer = evaluate(engine, memory, std::move(chunk[i].facts), query);
+            report(answer, memory);
+            if (query.purpose != Purpose::recognise)
+                continue;
+            store.append(entities[i], answer.history);
+            if (keeps_empty || answer.due != open_end || !is_empty(memory))
+                store.save(entities[i], memory, answer.due, stored[i]);
+            else if (!stored[i].bytes.empty())
+                store.discard(entities[i]);
+        }
+        store.flush();
+    }
+}
+
+void forget_other_divisions(const Stream& stream, const Plan& plan) {
+    std::vector<std::string> names;
+    std::ranges::transform(plan.divisions, std::back_inserter(names), &Division::name);
+    for (const char* sql :
+         {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1 AND division <> ALL ($2)",
+          "DELETE FROM phen_catalog.history WHERE stream_id = $1 AND division <> ALL ($2)"})
+        execute_on_catalogue(sql, {sql_integer(stream.id), sql_texts(names)});
+}
+
+} // namespace phen

@@ -1,0 +1,69 @@
+// Working memory and history in the catalogue, read and written for many entities at a time.
+#pragma once
+
+#include "engine/facts.hpp"
+
+#include "postgres/program.hpp"
+
+namespace phen {
+
+inline constexpr std::size_t entities_per_chunk = 2000;
+
+class MemoryStore {
+public:
+    struct Stored {
+        std::string bytes; // empty if the entity has none
+        Time due = open_end;
+    };
+
+    MemoryStore(Program& compiled, const Division& stored) : program(compiled), division(stored) {}
+
+    std::vector<std::string> entities_due(Time now) const;
+    std::vector<std::string> entities_with_memory() const;
+    std::vector<std::string> entities_with_history() const;
+
+    // Each gives an item for each entity.
+    std::vector<Stored> load(std::span<const Value> entities) const;
+    std::vector<std::vector<std::string>> take_history(std::span<const Value> entities) const;
+
+    // These throw an error that points to phen_refresh.
+    WorkingMemory decode(Value entity, const Stored& stored) const;
+    History decode(Value entity, const std::vector<std::string>& pieces) const;
+
+    // These three wait for flush().
+    void save(Value entity, const WorkingMemory& memory, Time due, const Stored& before);
+    void discard(Value entity);
+    void append(Value entity, const History& history);
+    void flush();
+
+private:
+    struct Pending {
+        SqlValues keys;
+        SqlValues entities;
+        SqlValues dues;
+        SqlValues states;
+    };
+
+    std::vector<std::string> entities(const std::string& sql, SqlValues more = {}) const;
+    std::string key_of(Value entity) const;
+    SqlValues with_keys(std::span<const Value> entities,
+                        std::unordered_map<std::string, std::size_t>& places) const;
+    void add(Pending& pending, Value entity, const std::string& bytes) const;
+    [[noreturn]] void refuse(Value entity, const DamagedState& damage) const;
+
+    Program& program;
+    const Division& division;
+    Pending saved;
+    Pending appended;
+    SqlValues discarded;
+};
+
+// Has each entity in `facts` answer the query, and stores what it leaves. An empty memory is stored only if
+// `keeps_empty`. `report` runs before the memory is stored.
+void advance_entities(Program& program, const Division& division, FactStore& facts, const Query& query,
+                      bool keeps_empty, const std::function<void(const Answer&, WorkingMemory&)>& report);
+
+// Deletes what is stored for divisions that the plan no longer has.
+void forget_other_divisions(const Stream& stream, const Plan& plan);
+
+} // namespace phen

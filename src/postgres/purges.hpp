@@ -1,0 +1,17 @@
+// Works out how far an input has been purged. No trigger could tell, since dropping a partition fires none:
+// instead, an input counts as purged when its oldest row is gone.
+#pragma once
+
+#include "postgres/change_log.hpp"
+#include "postgres/program.hpp"
+
+namespace phen {
+
+// `oldest` has the earliest end that was read, for each input.
+void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest);
+
+// The end of the oldest row that a purge left, or distant_past if there was none. Rows that came late into
+// the purged stretch do not count, now or later.
+Time find_purge_edge(Program& program, std::size_t input, const Notes& notes);
+
+} // namespace phen

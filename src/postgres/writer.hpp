@@ -1,0 +1,50 @@
+// Writes differences to a detection table, with three statements at most.
+#pragma once
+
+#include "engine/differences.hpp"
+
+#include "postgres/program.hpp"
+
+namespace phen {
+
+// A head variable's column. Rows that stand for detections call these k1, k2, ...
+struct KeyColumn {
+    std::string name; // quoted for SQL
+    RowStore::Column stored;
+    Oid equality; // InvalidOid if the type cannot be sorted, and must be compared as text
+};
+
+std::vector<KeyColumn> key_columns(Program& program, const Phenomenon& definition);
+
+// The key columns, followed by timestamps with these names.
+std::vector<RowStore::Column> with_times(const std::vector<KeyColumn>& keys,
+                                         std::initializer_list<const char*> times);
+
+// no_value becomes NULL.
+SqlValues key_values(Program& program, const Phenomenon& definition, const Key& key);
+
+class TableWriter {
+public:
+    TableWriter(Program& program, const Phenomenon& definition);
+
+    void add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end);
+
+    // Also notifies listeners. Returns the number of rows changed.
+    std::int64_t apply(Time query_time);
+
+    const std::string table;
+    const std::vector<KeyColumn> keys;
+
+private:
+    RowStore& store(std::unique_ptr<RowStore>& rows);
+    std::string match() const;
+
+    std::string stream_name;
+    std::string table_name;
+    MemoryContext context = CurrentMemoryContext;
+    std::unique_ptr<RowStore> inserted;
+    std::unique_ptr<RowStore> updated;
+    std::unique_ptr<RowStore> deleted;
+};
+
+} // namespace phen
