@@ -40,6 +40,16 @@ Table Evaluator::table() {
     return rows;
 }
 
+Table Evaluator::waits() {
+    const std::vector<Expression>& parts = node.expression.parts;
+    Table rows;
+    for (const Binding& binding : candidates(node.expression, Binding(variable_count)))
+        rows.push_back({project(binding, node.columns), maximal_range(evaluate(parts[0], binding).view(),
+                                                                      evaluate(parts[1], binding).view())});
+    normalise(rows, Kind::state);
+    return rows;
+}
+
 // All the values of the expression's variables for which it might hold, and perhaps more.
 std::vector<Binding> Evaluator::candidates(const Expression& expression, const Binding& binding,
                                            Span during) {

@@ -14,6 +14,9 @@ public:
 
     Table table();
 
+    // Of `~>>`: when it was waiting for its end, which is what `~>` gives on the same operands.
+    Table waits();
+
     // The first query time at which the same operands could give another result.
     Time deadline() const { return earliest_change; }
 

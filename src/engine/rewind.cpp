@@ -28,7 +28,7 @@ bool waits_without_limit(const Expression& expression) {
 
 // How far before a change in its operands the node's own result can change.
 Time reach_back(const PlanNode& node, const NodeHistory& past, Time change) {
-    if (node.method == Method::replay || (waits_without_limit(node.expression) && !node.recorded))
+    if (node.method == Method::replay)
         return distant_past;
     Time earliest = change;
     for_each_part(node.expression,
@@ -175,8 +175,11 @@ Checkpoint rewind(const Engine& engine, WorkingMemory memory, History history, c
     for (std::size_t i = 0; i < division.nodes.size(); ++i) {
         const PlanNode& node = division.nodes[i];
         NodeMemory& own = checkpoint.memory[i];
+        // What a node would find where its rows are gone is not what happened. They may be gone up to the
+        // edge, but are taken to be there from a late row on.
+        const Time purge_end = request.is_repair ? std::min(edges[i], request.changed_from) : edges[i];
         if (node.dense || node.recorded)
-            own.from = checkpoint.restart;
+            own.from = std::max(checkpoint.restart, purge_end);
         if (node.recorded) {
             own.from = std::max(own.from, after_last_trace(node, history[i], edges[i]));
             seed(engine, node, history[i], own);

@@ -9,6 +9,7 @@ namespace phen {
 struct RewindRequest {
     // Input may differ from this time on.
     Time changed_from;
+    bool is_repair; // because a row arrived or changed there
     // Where the stream's window starts now.
     Time window_start;
     // For each phenomenon that is an input: its oldest remaining row if older ones were deleted, and

@@ -83,13 +83,6 @@ Table instants_by_own_key(const Step& step) {
     return table;
 }
 
-// When `~>>` began to wait for its end is what `~>` gives on the same operands.
-Table maximal_ranges(const Step& step) {
-    PlanNode node = step.node;
-    node.expression.op = Operator::maximal_range;
-    return Evaluator(node, step.variable_count, step.operands, step.conditions, step.now).table();
-}
-
 Table carried_instants(const Step& step, const std::map<Key, Carry>& carries) {
     Table carried;
     for (const Row& row : step.operands[0].rows()) {
@@ -133,7 +126,9 @@ std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_wa
     Frontier& frontier = step.flow.frontier;
     frontier = {settled, settled, {}};
 
-    const Table waiting = root.op == Operator::minimal_range ? maximal_ranges(step) : Table();
+    Table waiting;
+    if (root.op == Operator::minimal_range)
+        waiting = Evaluator(step.node, step.variable_count, step.operands, step.conditions, step.now).waits();
     const Table gathered = root.condition ? instants_by_own_key(step) : Table();
     const Fold fold(step, settled);
     std::map<Key, Carry> carries;

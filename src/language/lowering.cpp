@@ -170,6 +170,10 @@ private:
             node.dense = node.kind() == Kind::event;
             node.recorded = !node.dense;
         }
+        // Only its history can tell how far back a change to such a node reaches.
+        if (node.method == Method::fold)
+            node.recorded = node.expression.op == Operator::minimal_range ||
+                            node.expression.gap_test == GapTest::at_least;
         for (const Operand& operand : node.operands) {
             PlanNode& source = division.nodes[operand.node];
             if (!source.dense)

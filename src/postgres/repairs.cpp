@@ -71,6 +71,7 @@ public:
             return;
 
         Replay request{index, std::move(entities), earliest, purge_edges(division), {}};
+        request.is_repair = true;
         // Only events that come straight from rows have no history to bring them back.
         for (const Output& output : division.outputs) {
             Protection& protection = request.protection.emplace_back();

@@ -13,6 +13,7 @@ struct Replay {
     Time changed_from = distant_past;
     std::vector<Time> purged_before;    // for each phenomenon
     std::vector<Protection> protection; // for each output
+    bool is_repair = false;
     bool discards_damage = false;
 };
 
