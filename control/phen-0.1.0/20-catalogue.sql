@@ -33,6 +33,7 @@ CREATE TABLE phen_catalog.phenomenon (
     computed_as   bigint,
     oldest_seen   timestamptz,
     purged_before timestamptz,
+    last_deleted  timestamptz,
     tracked_table regclass,
     tracked_by    text,
     unusable_rows bigint,
@@ -69,6 +70,7 @@ CREATE TABLE phen_catalog.change_log (
     id             bigserial,
     earliest       timestamptz NOT NULL,
     earliest_moved timestamptz NOT NULL,
+    latest_deleted timestamptz NOT NULL,
     late_rows      bigint NOT NULL,
     unusable_rows  bigint NOT NULL,
     entities       text[],
@@ -112,9 +114,9 @@ CREATE FUNCTION phen_catalog.note_update(input_id bigint, VARIADIC old_and_new "
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_update' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.note_update IS 'Notes a changed input row, from a trigger''s WHEN clause.';
 
-CREATE FUNCTION phen_catalog.note_move(input_id bigint, entity "any", start_time "any", end_time "any")
-RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_move' LANGUAGE c;
-COMMENT ON FUNCTION phen_catalog.note_move IS 'Notes an input row that an update takes out of its partition.';
+CREATE FUNCTION phen_catalog.note_delete(input_id bigint, entity "any", start_time "any", end_time "any")
+RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_delete' LANGUAGE c;
+COMMENT ON FUNCTION phen_catalog.note_delete IS 'Notes an input row that is deleted, or moved to another partition.';
 
 CREATE FUNCTION phen_catalog.note_updating(input_id bigint, begins boolean)
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_updating' LANGUAGE c STRICT;

@@ -116,6 +116,11 @@ void NoteTaker::note_removed_row(const Layout& layout, NullableDatum entity, std
     notes.earliest_moved = std::min(notes.earliest_moved, times->end);
 }
 
+void NoteTaker::note_deleted_row(std::optional<Span> times) {
+    if (times && times->end < window_start)
+        notes.latest_deleted = std::max(notes.latest_deleted, times->end);
+}
+
 void NoteTaker::note_new_end(const Layout& layout, NullableDatum entity, Time old_end, Time new_end) {
     const Time change = std::min(old_end, new_end);
     note(layout, entity, change);
@@ -132,7 +137,7 @@ void NoteTaker::note_new_values(const Layout& layout, NullableDatum old_entity, 
 }
 
 void NoteTaker::store(std::int64_t input_id) {
-    if (notes.earliest == open_end && notes.unusable_rows == 0)
+    if (notes.earliest == open_end && notes.unusable_rows == 0 && notes.latest_deleted == distant_past)
         return;
     std::vector<std::string> entities;
     std::vector<Time> times;
@@ -149,12 +154,12 @@ void NoteTaker::store(std::int64_t input_id) {
     keep_earliest(notes.late_times);
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.change_log (input_id, earliest, entities, entity_times, late_rows,
-                                                unusable_rows, late_times, earliest_moved)
-           VALUES ($1, $2, $3, $4, $5, $6, $7, $8))",
+                                                unusable_rows, late_times, earliest_moved, latest_deleted)
+           VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9))",
         {sql_integer(input_id), sql_time(notes.earliest),
          notes.entities ? sql_texts(entities) : sql_null(TEXTARRAYOID), sql_times(times),
          sql_integer(notes.late_rows), sql_integer(notes.unusable_rows), sql_times(notes.late_times),
-         sql_time(notes.earliest_moved)});
+         sql_time(notes.earliest_moved), sql_time(notes.latest_deleted)});
     *this = NoteTaker(window_start);
 }
 
@@ -162,6 +167,7 @@ Notes take_notes(std::int64_t input_id, Time window_start) {
     Notes notes;
     const auto add = [&](const SqlRow& row) {
         notes.unusable_rows += row.integer(4);
+        notes.latest_deleted = std::max(notes.latest_deleted, row.time(7, distant_past));
         if (row.time(0, open_end) >= window_start)
             return;
         notes.earliest = std::min(notes.earliest, row.time(0, open_end));
@@ -178,7 +184,7 @@ Notes take_notes(std::int64_t input_id, Time window_start) {
     };
     execute_on_catalogue(R"(DELETE FROM phen_catalog.change_log WHERE input_id = $1
                             RETURNING earliest, entities, entity_times, late_rows, unusable_rows, late_times,
-                                      earliest_moved)",
+                                      earliest_moved, latest_deleted)",
                          {sql_integer(input_id)}, add);
     keep_earliest(notes.late_times);
     return notes;

@@ -19,8 +19,9 @@ struct Notes {
 
     std::int64_t late_rows = 0;
     std::int64_t unusable_rows = 0;
-    std::vector<Time> late_times;   // the earliest ends that rows behind the window were given
-    Time earliest_moved = open_end; // the earliest end that an update took from a row
+    std::vector<Time> late_times;       // the earliest ends that rows behind the window were given
+    Time earliest_moved = open_end;     // the earliest end that an update took from a row
+    Time latest_deleted = distant_past; // the latest end of a row that was deleted behind the window
 };
 
 // Gathers notes row by row, as cheaply as it can: it runs for each row of a COPY.
@@ -35,6 +36,7 @@ public:
 
     void note_new_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
     void note_removed_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
+    void note_deleted_row(std::optional<Span> times);
     void note_new_end(const Layout& layout, NullableDatum entity, Time old_end, Time new_end);
     void note_new_values(const Layout& layout, NullableDatum old_entity, NullableDatum new_entity,
                          Time start);

@@ -46,7 +46,7 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
             other.computed_as.reset();
     if (old == nullptr || fingerprint_of_input(*old) != fingerprint_of_input(statement)) {
         stored.oldest_seen = open_end;
-        stored.purged_before = distant_past;
+        stored.purged_before = stored.last_deleted = distant_past;
         stored.unusable_rows.reset();
     }
     stored.tracked_table = InvalidOid;

@@ -36,11 +36,24 @@ Time find_purge_edge(Program& program, std::size_t input, const Notes& notes) {
         stored.oldest_seen = first.empty() ? open_end : first.front();
         store_state(stored);
     } else {
-        stored.purged_before = oldest >= known_edge ? oldest : oldest_settled_row(known_edge);
+        // A row that an update has just moved was there too.
+        const Time edge = oldest >= known_edge ? oldest : oldest_settled_row(known_edge);
+        stored.purged_before = std::max(known_edge, std::min(edge, notes.earliest_moved));
     }
     if (stored.purged_before != known_edge)
         store_state(stored);
     return stored.purged_before;
+}
+
+std::vector<Time> edges_for_repair(Program& program, std::vector<Time> edges, Time late_row) {
+    for (std::size_t input = 0; input < edges.size(); ++input) {
+        if (edges[input] == distant_past)
+            continue;
+        const Time deleted = program.stream.stored(program.plan.phenomena[input]).last_deleted;
+        if (distant_past < deleted && deleted < late_row)
+            edges[input] = std::min(edges[input], deleted + 1);
+    }
+    return edges;
 }
 
 } // namespace phen

@@ -14,4 +14,7 @@ void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldes
 // the purged stretch do not count, now or later.
 Time find_purge_edge(Program& program, std::size_t input, const Notes& notes);
 
+// A purge by DELETE is known to have stopped at its last row. Takes and gives an edge for each phenomenon.
+std::vector<Time> edges_for_repair(Program& program, std::vector<Time> edges, Time late_row);
+
 } // namespace phen

@@ -72,12 +72,13 @@ public:
 
         Replay request{index, std::move(entities), earliest, purge_edges(division), {}};
         request.is_repair = true;
+        const std::vector<Time> gone_before = edges_for_repair(program, request.purged_before, earliest);
         // Only events that come straight from rows have no history to bring them back.
         for (const Output& output : division.outputs) {
             Protection& protection = request.protection.emplace_back();
             if (division.nodes[output.node].dense)
                 for (const std::size_t input : inputs_under(output.phenomenon))
-                    protection.from_removal = std::max(protection.from_removal, request.purged_before[input]);
+                    protection.from_removal = std::max(protection.from_removal, gone_before[input]);
         }
         replay(program, request, counts);
     }
@@ -88,6 +89,10 @@ private:
         StoredPhenomenon& stored = stream.stored(input);
         notes[index] = collect_notes(stream, stored, input, program.view(index));
         counts.late += notes[index].late_rows;
+        if (notes[index].latest_deleted > stored.last_deleted) {
+            stored.last_deleted = notes[index].latest_deleted;
+            store_state(stored);
+        }
 
         // No window holds a row without a time. Triggers count those that come after the first run.
         std::int64_t skipped = notes[index].unusable_rows;

@@ -42,7 +42,9 @@ public:
 private:
     RewindRequest rewind_to(Time time) const {
         return {std::min(floor_to_tick(time, stream.tick), stream.window_start), request.is_repair,
-                stream.window_start, request.purged_before};
+                stream.window_start,
+                request.is_repair ? edges_for_repair(program, request.purged_before, time)
+                                  : request.purged_before};
     }
 
     // One report from long ago must not have the history of every other late entity read again.

@@ -20,12 +20,13 @@ struct StoredPhenomenon {
     // Definitions: the fingerprint of what the table holds.
     std::optional<Fingerprint> computed_as;
 
-    // Inputs. docs/architecture.md explains how these two reveal a purge.
+    // Inputs. docs/architecture.md explains how the times reveal a purge.
     Time oldest_seen = open_end;
     Time purged_before = distant_past;
     Oid tracked_table = InvalidOid;
     std::string tracked_by;                    // the column whose values the triggers note
     std::optional<std::int64_t> unusable_rows; // when they were last counted
+    Time last_deleted = distant_past;
 };
 
 struct Stream {

@@ -21,7 +21,7 @@ extern "C" {
 namespace phen {
 namespace {
 
-constexpr std::array trigger_roles{"insert", "update", "move", "begin", "end"};
+constexpr std::array trigger_roles{"insert", "update", "delete", "begin", "end"};
 
 std::string trigger_name(std::int64_t input_id, const char* role) {
     return "phen_" + std::to_string(input_id) + "_" + role;
@@ -96,9 +96,9 @@ void create_triggers(std::int64_t id, const InputSource& source, const Phenomeno
     create_trigger(id, source.table, "insert", "AFTER INSERT", "note_insert", first_three(new_row));
     create_trigger(id, source.table, "update", "AFTER UPDATE", "note_update",
                    comma_separated(old_row) + ", " + comma_separated(new_row));
+    create_trigger(id, source.table, "delete", "AFTER DELETE", "note_delete", first_three(old_row));
     if (kind_of(source.table) != RELKIND_PARTITIONED_TABLE)
         return;
-    create_trigger(id, source.table, "move", "AFTER DELETE", "note_move", first_three(old_row));
     create_trigger(id, source.table, "begin", "BEFORE UPDATE", "note_updating", "true");
     create_trigger(id, source.table, "end", "AFTER UPDATE", "note_updating", "false");
 }

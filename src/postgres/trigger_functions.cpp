@@ -184,13 +184,14 @@ PHEN_FUNCTION(phen_note_update) {
     return phen::ask_for_confirmation(input);
 }
 
-PHEN_FUNCTION(phen_note_move) {
+PHEN_FUNCTION(phen_note_delete) {
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
-    if (input.updating_in != GetCurrentSubTransactionId())
-        PG_RETURN_BOOL(false);
-    input.taker.note_removed_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row],
-                                 phen::times_at(fcinfo, phen::first_of_row));
+    const std::optional<phen::Span> times = phen::times_at(fcinfo, phen::first_of_row);
+    if (input.updating_in == GetCurrentSubTransactionId())
+        input.taker.note_removed_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row], times);
+    else
+        input.taker.note_deleted_row(times);
     return phen::ask_for_confirmation(input);
 }
 
