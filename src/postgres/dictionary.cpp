@@ -125,7 +125,7 @@ Value Dictionary::intern(Datum datum, const TypeInfo& type) {
 }
 
 Value Dictionary::intern_integer(std::int64_t number) {
-    Value& value = integers[number];
+    Value& value = integers.find_or_add(number, no_value);
     if (value == no_value)
         value = add(Int64GetDatum(number), plain(INT8OID));
     return value;

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "postgres/guard.hpp"
+#include "postgres/number_map.hpp"
 
 extern "C" {
 #include "utils/typcache.h"
@@ -78,7 +79,7 @@ private:
 
     std::map<std::pair<Oid, Oid>, TypeInfo> types;
     std::deque<Entry> entries{1}; // by value, from no_value
-    std::unordered_map<std::int64_t, Value> integers;
+    NumberMap<Value> integers;
     std::unordered_map<std::uint64_t, Value> reals;
     std::unordered_map<std::string, Value> fractions;
     std::unordered_map<std::string_view, Value> texts;

@@ -168,7 +168,7 @@ void advance_entities(Program& program, const Division& division, FactStore& fac
         const std::vector<MemoryStore::Stored> stored = store.load(entities);
         for (std::size_t i = 0; i < chunk.size(); ++i) {
             WorkingMemory memory = store.decode(entities[i], stored[i]);
-            const Answer answer = evaluate(engine, memory, std::move(chunk[i].facts), query);
+            const Answer answer = evaluate(engine, memory, facts.take(chunk[i]), query);
             report(answer, memory);
             if (query.purpose != Purpose::recognise)
                 continue;

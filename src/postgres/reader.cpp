@@ -13,48 +13,57 @@ struct ScanAbandoned {};
 // One leaf's share of the work on a row.
 class Leaf {
 public:
-    Leaf(Program& program, const Division& division, std::size_t place, std::size_t store_index)
-        : store(store_index), index(place), node(&division.nodes[place]), dictionary(&program.dictionary),
-          frame(program.plan.variables_of(*node), program.dictionary), key(node->columns.size()) {
-        if (node->expression.condition)
-            goal = &program.goal(*node->expression.condition);
-    }
-
     // `position` says where a column of the input is in the rows.
     template <typename Position>
-    void plan_arguments(const Phenomenon& input, bool is_divided, Position position) {
+    Leaf(Program& program, const Division& division, std::size_t place, FactStore& store, Position position)
+        : facts(&store), index(place), node(&division.nodes[place]), dictionary(&program.dictionary),
+          frame(program.plan.variables_of(*node), program.dictionary), key(node->columns.size()) {
+        const std::optional<Condition>& condition = node->expression.condition;
+        const Atom& atom = *leaf_atom(*node);
+        const Phenomenon& input = program.plan.phenomena[atom.phenomenon];
+        if (division.entity_type && input.entity_column)
+            entity_variable = atom.arguments[*input.entity_column].variable;
+        if (condition)
+            goal = &program.goal(*condition);
+        if (node->columns.size() == (entity_variable ? 1 : 0))
+            only_slot = facts->slot(index, key);
+
         VariableSet seen;
-        const std::vector<Argument>& arguments = leaf_atom(*node)->arguments;
-        for (std::size_t column = 0; column < arguments.size(); ++column) {
-            const Argument& argument = arguments[column];
-            if (!argument.variable && argument.constant == no_value)
+        for (std::size_t column = 0; column < atom.arguments.size(); ++column) {
+            const Argument& argument = atom.arguments[column];
+            const std::optional<Variable>& variable = argument.variable;
+            const bool is_just_the_entity =
+                variable && variable == entity_variable && !(condition && condition->scope.uses[*variable]) &&
+                std::ranges::count(atom.arguments, variable, &Argument::variable) == 1;
+            if (is_just_the_entity || (!variable && argument.constant == no_value))
                 continue;
-            const bool binds = argument.variable && !seen[*argument.variable];
-            uses.push_back({position(column), &dictionary->type(input.columns[column].type), &argument, binds,
-                            is_divided && column == input.entity_column});
-            if (argument.variable)
-                seen.set(*argument.variable);
+            uses.push_back({position(column), &dictionary->type(input.columns[column].type), argument,
+                            variable && !seen[*variable]});
+            if (variable)
+                seen.set(*variable);
         }
     }
 
-    // `entity_value` is the value of the row's entity column, which all leaves share.
-    void offer(const SqlRow& row, Span span, Value& entity_value, FactStore& facts, Value entity) {
+    // `entity` is the value of the row's entity column, which all leaves share.
+    void offer(const SqlRow& row, Span span, Value entity) {
+        if (!entity_variable)
+            entity = no_value;
+        else if (entity == no_value)
+            return;
         for (const Use& use : uses) {
             if (row.nulls[use.position])
                 return;
             const Datum datum = row.values[use.position];
-            const std::optional<Variable>& variable = use.argument->variable;
+            const std::optional<Variable>& variable = use.argument.variable;
             if (use.binds)
-                frame.bind(variable.value_or(0), datum, *use.type, use.is_entity ? &entity_value : nullptr);
+                frame.bind(variable.value_or(0), datum, *use.type);
             else if (dictionary->intern(datum, *use.type) !=
-                     (variable ? frame.value(*variable) : use.argument->constant))
+                     (variable ? frame.value(*variable) : use.argument.constant))
                 return;
         }
         const auto add = [&] {
-            for (std::size_t i = 0; i < key.size(); ++i)
-                key[i] = frame.value(node->columns[i]);
-            facts.add(facts.entity(entity), index, key, span);
-            return false;
+            facts->add(entity, only_slot ? *only_slot : slot_of_solution(), span);
+            return only_slot.has_value();
         };
         if (goal != nullptr)
             goal->solve(frame, Continuation(&add));
@@ -62,23 +71,37 @@ public:
             add();
     }
 
-    std::size_t store;
-
 private:
     struct Use {
         int position;
         const TypeInfo* type;
-        const Argument* argument;
+        Argument argument;
         bool binds; // or else compares
-        bool is_entity;
     };
 
+    FactStore::Slot slot_of_solution() {
+        for (std::size_t i = 0; i < key.size(); ++i)
+            key[i] = node->columns[i] == entity_variable ? no_value : frame.value(node->columns[i]);
+        if (key.size() > (entity_variable ? 2 : 1))
+            return facts->slot(index, key);
+        // With one value beside the entity, such as the port, that value finds the slot.
+        constexpr auto unknown = std::numeric_limits<FactStore::Slot>::max();
+        FactStore::Slot& slot = slots_by_value.find_or_add(std::max(key.front(), key.back()), unknown);
+        if (slot == unknown)
+            slot = facts->slot(index, key);
+        return slot;
+    }
+
+    FactStore* facts;
     std::size_t index;
     const PlanNode* node;
     Dictionary* dictionary;
     Frame frame;
     Goal* goal = nullptr;
     std::vector<Use> uses;
+    std::optional<Variable> entity_variable;
+    std::optional<FactStore::Slot> only_slot; // if the leaf has no column but the entity
+    NumberMap<FactStore::Slot> slots_by_value;
     Key key;
 };
 
@@ -100,8 +123,7 @@ public:
                 const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
                 if (atom == nullptr || atom->phenomenon != input)
                     continue;
-                leaves.emplace_back(program, division, index, store)
-                    .plan_arguments(phenomenon, division.entity_type.has_value(), position);
+                leaves.emplace_back(program, division, index, reading.facts[store], position);
                 if (division.entity_type && phenomenon.entity_column) {
                     entity_position = position(*phenomenon.entity_column);
                     entity_type =
@@ -145,8 +167,7 @@ private:
         if (entity_type != nullptr && !row.nulls[entity_position])
             entity = program.dictionary.intern(row.values[entity_position], *entity_type);
         for (Leaf& leaf : leaves)
-            leaf.offer(row, span, entity, reading.facts[leaf.store],
-                       scan.divisions[leaf.store]->entity_type ? entity : no_value);
+            leaf.offer(row, span, entity);
     }
 
     Program& program;
@@ -169,11 +190,11 @@ void add_ticks(const Stream& stream, const Scan& scan, Reading& reading, OnRow o
         if (leaf == nodes.end())
             continue;
         FactStore& facts = reading.facts[store];
+        const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
         const Time first = floor_to_tick(std::max(scan.from, stream.since) + stream.tick - 1, stream.tick);
         for (Time tick = first; tick <= scan.until; tick = later_by(tick, stream.tick)) {
             on_row(tick);
-            facts.add(facts.entity(no_value), static_cast<std::size_t>(leaf - nodes.begin()), {},
-                      {tick, tick});
+            facts.add(no_value, slot, {tick, tick});
         }
     }
 }

@@ -49,6 +49,14 @@ class Delivery:
     row: Row
 
 
+def needs_earlier_rows(definition: Definition) -> bool:
+    """Whether a late row's effect can depend on rows from before it, which a purge may have taken."""
+    looks_back = lambda part: part.operator in ("~>>", "filter") or part.operator.endswith("@")
+    inner = (part for top in definition.body.parts for part in walk(top))
+    has_with = definition.body.operator.endswith("@") and len(definition.body.parts) > 1
+    return has_with or any(map(looks_back, inner))
+
+
 class Story:
     def __init__(self, seed: int, scenario: Scenario) -> None:
         self.random = random = Random(seed)
@@ -127,9 +135,11 @@ class Story:
         depth = self.random.choice([0, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4])
         last_versions = {(d.source.name, d.number): d.row for d in sorted(self.deliveries, key=lambda d: d.query)}
         inputs = {s.name: [row for (of, _), row in last_versions.items() if of == s.name] for s in INPUTS}
+        generator = lambda: Generator(self.random, self.sources, self.clock, usable)
         for _ in range(6):
-            generator = Generator(self.random, self.sources, self.clock, usable)
-            definition = generator.definition(name, kind, sorts, depth, hidden)
+            definition = generator().definition(name, kind, sorts, depth, hidden)
+            while self.scenario.purges and self.scenario.lateness == "beyond" and needs_earlier_rows(definition):
+                definition = generator().definition(name, kind, sorts, depth, hidden)
             if Evaluator([*usable, definition], inputs, self.sources.domains, self.clock, self.end).detections(name):
                 break
         return definition
