@@ -107,7 +107,7 @@ private:
         });
     }
 
-    // Waits for the first probe, since without one no error in an area's expression would be raised.
+    // Waits for the first probe, which brings the SRID and the settings.
     [[gnu::noinline]] bool build(std::span<const Datum> arguments, int probe_srid) {
         // Another SRID may be another spheroid.
         if (builds == most_builds || (metric != Metric::plane && probe_srid != wgs_84))
@@ -179,10 +179,7 @@ private:
     std::optional<AreaIndex> index;
 };
 
-// What comes before a conjunct may be there to keep its arguments from failing.
-enum class Standing { whole_test, first_conjunct, later_conjunct };
-
-std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, Standing standing) {
+std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, bool is_whole_test) {
     const std::optional<SpatialCall> call = spatial_call(test);
     if (!call)
         return nullptr;
@@ -197,12 +194,8 @@ std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, Standi
     std::optional<Subexpression> distance;
     if (call->distance != nullptr)
         distance.emplace(call->distance);
-    const bool can_fail =
-        area.expression.can_fail() || probe.expression.can_fail() || (distance && distance->can_fail());
-    if (standing == Standing::later_conjunct && can_fail)
-        return nullptr;
     return std::make_unique<IndexedFilter>(*call, std::move(area), std::move(probe), std::move(distance),
-                                           columns, standing == Standing::whole_test);
+                                           columns, is_whole_test);
 }
 
 } // namespace
@@ -211,12 +204,11 @@ std::unique_ptr<AreaFilter> make_area_filter(const Expr* test, Columns columns) 
     if (server([&] { return contain_volatile_functions(reinterpret_cast<Node*>(const_cast<Expr*>(test))); }))
         return nullptr;
     if (!IsA(test, BoolExpr) || castNode(BoolExpr, test)->boolop != AND_EXPR)
-        return filter_for(test, columns, Standing::whole_test);
+        return filter_for(test, columns, true);
 
     const List* conjuncts = castNode(BoolExpr, test)->args;
     for (int index = 0; index < list_length(conjuncts); ++index) {
-        if (auto filter = filter_for(static_cast<const Expr*>(list_nth(conjuncts, index)), columns,
-                                     index == 0 ? Standing::first_conjunct : Standing::later_conjunct))
+        if (auto filter = filter_for(static_cast<const Expr*>(list_nth(conjuncts, index)), columns, false))
             return filter;
     }
     return nullptr;

@@ -79,6 +79,11 @@ std::optional<SpatialCall> spatial_call(const Expr* test) {
     return std::nullopt;
 }
 
+bool makes_point(Oid function) {
+    const std::string_view symbol = postgis_symbol(function);
+    return symbol == "ST_Point" || symbol == "LWGEOM_makepoint" || symbol == "LWGEOM_set_srid";
+}
+
 const Expr* geometry_under_cast(const Expr* expression) {
     if (IsA(expression, FuncExpr) &&
         postgis_symbol(castNode(FuncExpr, expression)->funcid) == "geography_from_geometry")

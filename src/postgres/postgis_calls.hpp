@@ -31,6 +31,9 @@ struct SpatialCall {
 
 std::optional<SpatialCall> spatial_call(const Expr* test);
 
+// Whether it is ST_Point, ST_MakePoint or ST_SetSRID, which accept any value.
+bool makes_point(Oid function);
+
 // The operand of a cast from geometry to geography, or null for anything else.
 const Expr* geometry_under_cast(const Expr* expression);
 

@@ -20,9 +20,9 @@ public:
 
     // Each use of a parameter.
     const std::vector<const Param*>& parameters() const { return uses; }
-    bool can_fail() const { return fallible; }
 
-    // Gives nothing for NULL. The result is in the current memory context.
+    // Gives nothing for NULL or an error: another condition may be there to keep the test from these
+    // arguments. The result is in the current memory context.
     std::optional<Datum> value(std::span<const Datum> arguments) const {
         return state == nullptr ? arguments[bare_parameter] : evaluate(arguments);
     }
@@ -31,7 +31,7 @@ private:
     std::optional<Datum> evaluate(std::span<const Datum> arguments) const;
 
     std::vector<const Param*> uses;
-    bool fallible = false;
+    bool can_fail = false;
     std::size_t bare_parameter = 0;
     ExprState* state = nullptr;
     ExprContext* context = nullptr;
