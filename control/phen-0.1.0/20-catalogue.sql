@@ -118,13 +118,13 @@ CREATE FUNCTION phen_catalog.note_delete(input_id bigint, entity "any", start_ti
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_delete' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.note_delete IS 'Notes an input row that is deleted, or moved to another partition.';
 
-CREATE FUNCTION phen_catalog.note_updating(input_id bigint, begins boolean)
-RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_updating' LANGUAGE c STRICT;
-COMMENT ON FUNCTION phen_catalog.note_updating IS 'Notes that an update of a partitioned source begins or ends.';
-
 CREATE FUNCTION phen_catalog.confirm_notes()
 RETURNS trigger AS 'MODULE_PATHNAME', 'phen_confirm_notes' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.confirm_notes IS 'Confirms that this transaction has written to a source.';
+
+-- Whatever the default privileges, or writes to a source would fail.
+GRANT EXECUTE ON FUNCTION phen_catalog.note_insert, phen_catalog.note_update, phen_catalog.note_delete,
+                          phen_catalog.confirm_notes TO PUBLIC;
 
 CREATE FUNCTION phen_catalog.after_drop()
 RETURNS event_trigger AS 'MODULE_PATHNAME', 'phen_after_drop' LANGUAGE c;

@@ -12,9 +12,15 @@ CREATE VIEW phen_catalog.untracked_input AS
 SELECT p.stream_id, p.name
 FROM phen_catalog.phenomenon p
 WHERE p.is_input AND p.kind IN ('event', 'state', 'dynamic')
-  AND 2 > (SELECT pg_catalog.count(*) FROM pg_catalog.pg_trigger t
-           WHERE t.tgrelid = p.tracked_table AND t.tgenabled IN ('A', 'O')
-             AND t.tgname IN ('phen_' || p.id::text || '_insert', 'phen_' || p.id::text || '_update'));
+  AND EXISTS (
+      WITH RECURSIVE part (id) AS (
+          SELECT p.tracked_table::oid
+          UNION ALL SELECT inhrelid FROM pg_catalog.pg_inherits JOIN part ON inhparent = part.id)
+      SELECT FROM part
+      WHERE 2 > (SELECT pg_catalog.count(*) FROM pg_catalog.pg_trigger t
+                 JOIN pg_catalog.pg_class c ON c.oid = t.tgrelid AND c.relkind <> 'f'
+                 WHERE t.tgrelid = part.id AND t.tgenabled IN ('A', 'O')
+                   AND t.tgname IN ('phen_' || p.id::text || '_insert', 'phen_' || p.id::text || '_update')));
 COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no trigger sees.';
 
 CREATE VIEW phen_streams WITH (security_barrier) AS

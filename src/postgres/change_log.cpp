@@ -12,6 +12,7 @@ namespace phen {
 namespace {
 
 constexpr std::size_t max_entities = 500000;
+constexpr std::size_t max_spelled_bytes = std::size_t{32} << 20;
 
 void keep_earliest(std::vector<Time>& times) {
     std::ranges::sort(times);
@@ -70,7 +71,7 @@ void add_entities(std::map<std::string, Time>& entities, const SqlRow& row, Time
 void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
     notes.earliest = std::min(notes.earliest, time);
     const Oid type = layout.entity_type;
-    if (type == BOOLOID || numbers.size() + others.size() > max_entities)
+    if (type == BOOLOID || numbers.size() + others.size() > max_entities || spelled_bytes > max_spelled_bytes)
         notes.entities.reset();
     if (entity.isnull || !notes.entities)
         return;
@@ -84,8 +85,10 @@ void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
     } else {
         bytes = bytes_of(entity.value, type);
         auto known = others.find(bytes);
-        if (known == others.end())
+        if (known == others.end()) {
             known = others.emplace(bytes, Spelled{time, text_of(entity.value, type)}).first;
+            spelled_bytes += known->second.text.size();
+        }
         earliest = &known->second.earliest;
     }
     *earliest = std::min(*earliest, time);
@@ -160,7 +163,6 @@ void NoteTaker::store(std::int64_t input_id) {
          notes.entities ? sql_texts(entities) : sql_null(TEXTARRAYOID), sql_times(times),
          sql_integer(notes.late_rows), sql_integer(notes.unusable_rows), sql_times(notes.late_times),
          sql_time(notes.earliest_moved), sql_time(notes.latest_deleted)});
-    *this = NoteTaker(window_start);
 }
 
 Notes take_notes(std::int64_t input_id, Time window_start) {

@@ -34,6 +34,13 @@ public:
 
     explicit NoteTaker(Time late_before) : window_start(late_before) {}
 
+    // Entities of more than one type could not be read back, so they then count as unknown.
+    void expect(const Layout& layout) {
+        if (OidIsValid(entity_type) && entity_type != layout.entity_type)
+            notes.entities.reset();
+        entity_type = layout.entity_type;
+    }
+
     void note_new_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
     void note_removed_row(const Layout& layout, NullableDatum entity, std::optional<Span> times);
     void note_deleted_row(std::optional<Span> times);
@@ -41,7 +48,7 @@ public:
     void note_new_values(const Layout& layout, NullableDatum old_entity, NullableDatum new_entity,
                          Time start);
 
-    // Writes the notes to the log, and starts afresh.
+    // Writes the notes to the log.
     void store(std::int64_t input_id);
 
 private:
@@ -54,9 +61,11 @@ private:
     void note_late_time(Time time);
 
     Time window_start;
+    Oid entity_type = InvalidOid;
     Notes notes;
     std::unordered_map<std::int64_t, Time> numbers;
     std::unordered_map<std::string, Spelled> others; // by their bytes
+    std::size_t spelled_bytes = 0;
     std::string bytes;
 };
 

@@ -78,6 +78,7 @@ PHEN_FUNCTION(phen_after_alter) {
     if (command_of(fcinfo) == CMDTAG_ALTER_SCHEMA) {
         execute_on_catalogue(std::string("UPDATE phen_catalog.stream s SET name = n.nspname ") +
                              misnamed_streams);
+        hand_streams_to_owners();
     } else {
         refuse_moved_streams();
         forget_detached_partitions();

@@ -143,6 +143,20 @@ Stream open_stream(const std::string& name, Access access) {
                    "phen_create makes a stream, and the view phen_streams lists them.");
 }
 
+void hand_streams_to_owners() {
+    std::vector<std::string> names;
+    execute_on_catalogue(R"(SELECT s.name FROM phen_catalog.stream s
+                            JOIN pg_class c ON c.oid = s.anchor JOIN pg_namespace n ON n.oid = c.relnamespace
+                            WHERE c.relowner <> n.nspowner)",
+                         {}, [&](const SqlRow& row) { names.push_back(row.text(0)); });
+    for (const std::string& name : names)
+        if (std::optional<Stream> stream = read_stream(name)) {
+            server([&] { LockRelationOid(stream->anchor, ShareUpdateExclusiveLock); });
+            read_phenomena(*stream);
+            hand_objects_to_owner(*stream);
+        }
+}
+
 void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& phenomenon) {
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.phenomenon (stream_id, name, kind, is_input, level, depends_on, definition)

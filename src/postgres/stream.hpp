@@ -69,6 +69,9 @@ enum class Access : std::uint8_t {
 std::optional<Stream> find_stream(const std::string& name, Access access);
 Stream open_stream(const std::string& name, Access access);
 
+// After ALTER SCHEMA ... OWNER TO, gives the new owner what phen made in the schema.
+void hand_streams_to_owners();
+
 // Adds the row if it has no id yet.
 void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& phenomenon);
 void store_state(const StoredPhenomenon& stored);

@@ -2,11 +2,13 @@
 #include <array>
 
 #include "postgres/tracking.hpp"
+#include "postgres/trigger_functions.hpp"
 
 extern "C" {
 #include "access/xact.h"
 #include "catalog/catalog.h"
 #include "catalog/dependency.h"
+#include "catalog/pg_authid.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_extension.h"
 #include "catalog/pg_inherits.h"
@@ -15,13 +17,14 @@ extern "C" {
 #include "commands/extension.h"
 #include "commands/trigger.h"
 #include "parser/parser.h"
+#include "utils/acl.h"
 #include "utils/lsyscache.h"
 }
 
 namespace phen {
 namespace {
 
-constexpr std::array trigger_roles{"insert", "update", "delete", "begin", "end"};
+constexpr std::array trigger_roles{"insert", "update", "delete"};
 
 std::string trigger_name(std::int64_t input_id, const char* role) {
     return "phen_" + std::to_string(input_id) + "_" + role;
@@ -65,16 +68,14 @@ std::string first_three(std::vector<std::string> columns) {
 
 // Reading a source is enough to track it, so this needs no TRIGGER privilege. None of the stream owner's code
 // or choices reach the trigger, beyond which columns it looks at.
-void create_trigger(std::int64_t input_id, Oid table, const char* role, const std::string& timing,
-                    const std::string& function, const std::string& arguments) {
+void create_trigger(std::int64_t input_id, Oid table, const char* role, const std::string& arguments) {
     const std::string id = std::to_string(input_id);
-    const std::string name = trigger_name(input_id, role);
-    const bool is_for_rows = function != "note_updating";
-    const std::string sql = "CREATE TRIGGER " + name + " " + timing + " ON " + qualified_name(table) +
-                            (is_for_rows ? " FOR EACH ROW" : "") + " WHEN (phen_catalog." + function + "(" +
+    const std::string sql = "CREATE TRIGGER " + trigger_name(input_id, role) + " AFTER " + role + " ON " +
+                            qualified_name(table) + " FOR EACH ROW WHEN (phen_catalog.note_" + role + "(" +
                             id + "::bigint, " + arguments +
                             ")) EXECUTE FUNCTION phen_catalog.confirm_notes(" + id + ")";
-    const ActingAs table_owner(owner_of_relation(table));
+    // Not as the table's owner, who need not own its partitions.
+    const ActingAs superuser(BOOTSTRAP_SUPERUSERID);
     server([&] {
         auto* statement = castNode(CreateTrigStmt,
                                    linitial_node(RawStmt, raw_parser(sql.c_str(), RAW_PARSE_DEFAULT))->stmt);
@@ -93,14 +94,20 @@ void create_trigger(std::int64_t input_id, Oid table, const char* role, const st
 void create_triggers(std::int64_t id, const InputSource& source, const Phenomenon& input) {
     const auto old_row = noted_columns(source, input, input.entity_column, "OLD");
     const auto new_row = noted_columns(source, input, input.entity_column, "NEW");
-    create_trigger(id, source.table, "insert", "AFTER INSERT", "note_insert", first_three(new_row));
-    create_trigger(id, source.table, "update", "AFTER UPDATE", "note_update",
-                   comma_separated(old_row) + ", " + comma_separated(new_row));
-    create_trigger(id, source.table, "delete", "AFTER DELETE", "note_delete", first_three(old_row));
-    if (kind_of(source.table) != RELKIND_PARTITIONED_TABLE)
-        return;
-    create_trigger(id, source.table, "begin", "BEFORE UPDATE", "note_updating", "true");
-    create_trigger(id, source.table, "end", "AFTER UPDATE", "note_updating", "false");
+    create_trigger(id, source.table, "insert", first_three(new_row));
+    create_trigger(id, source.table, "update", comma_separated(old_row) + ", " + comma_separated(new_row));
+    create_trigger(id, source.table, "delete", first_three(old_row));
+}
+
+// The owner can replace an input's view with one that names any table.
+bool may_read(Oid role, const InputSource& source) {
+    return server([&] { return pg_class_aclcheck(source.table, role, ACL_SELECT); }) == ACLCHECK_OK ||
+           std::ranges::all_of(source.columns, [&](const std::string& column) {
+               return server([&] {
+                   return pg_attribute_aclcheck(source.table, get_attnum(source.table, column.c_str()), role,
+                                                ACL_SELECT) == ACLCHECK_OK;
+               });
+           });
 }
 
 std::optional<std::string> why_not_trackable(Oid relation) {
@@ -124,19 +131,19 @@ std::optional<std::string> why_not_trackable(Oid relation) {
     return std::nullopt;
 }
 
-// Returns those that were not known.
+// Returns those that were not known. A query sees only partitions whose rows its snapshot can see too.
 std::vector<Oid> remember_partitions(const StoredPhenomenon& stored) {
     std::vector<Oid> found;
     if (kind_of(stored.tracked_table) != RELKIND_PARTITIONED_TABLE)
         return found;
-    SqlValues partitions;
-    for (const Oid partition : descendants_of(stored.tracked_table))
-        if (kind_of(partition) == RELKIND_RELATION)
-            partitions.push_back(sql_relation(partition));
-    execute_on_catalogue(R"(INSERT INTO phen_catalog.known_partition SELECT $1, unnest($2)
-                            ON CONFLICT DO NOTHING RETURNING partition)",
-                         {sql_integer(stored.id), sql_array(REGCLASSOID, partitions)},
-                         [&](const SqlRow& row) { found.push_back(row.oid(0)); });
+    execute_on_catalogue(
+        R"(WITH RECURSIVE part (id) AS (
+               SELECT $2::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = part.id)
+           INSERT INTO phen_catalog.known_partition
+           SELECT $1, id FROM part WHERE (SELECT relkind FROM pg_class WHERE oid = part.id) = 'r'
+           ON CONFLICT DO NOTHING RETURNING partition)",
+        {sql_integer(stored.id), sql_relation(stored.tracked_table)},
+        [&](const SqlRow& row) { found.push_back(row.oid(0)); });
     return found;
 }
 
@@ -145,7 +152,9 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
                          const InputView& view) {
     const std::vector<Oid> partitions = remember_partitions(stored);
     const std::optional<InputSource> source = partitions.empty() ? std::nullopt : source_of(stored.relation);
-    if (!source || !stream.has_run())
+    // All that uses an input is computed afresh by the first run to see it.
+    const bool is_new_input = !stream.has_run() || !stored.unusable_rows;
+    if (!source || source->table != stored.tracked_table || is_new_input)
         return;
     const auto column = std::ranges::find(input.columns, to_utf8(stored.tracked_by), &Column::name);
     std::optional<std::size_t> entity;
@@ -182,24 +191,29 @@ std::optional<std::string> track_input(const Stream& stream, StoredPhenomenon& s
     std::optional<std::string> reason = source ? why_not_trackable(source->table) : "is not a plain table";
     if (!reason && source && stored.tracked_table == source->table &&
         stored.tracked_by == entity_column_of(input) &&
-        OidIsValid(find_trigger(stored.id, source->table, "insert")) &&
-        OidIsValid(find_trigger(stored.id, source->table, "update")))
+        std::ranges::all_of(trigger_roles, [&](const char* role) {
+            return OidIsValid(find_trigger(stored.id, source->table, role));
+        }))
         return std::nullopt;
+    if (!reason && source && !may_read(stream.owner, *source))
+        throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE,
+                       "permission denied for table " + qualified_name(source->table),
+                       "The stream's owner needs SELECT on it.");
 
     untrack_input(stored.id, stored.tracked_table);
     stored.tracked_table = InvalidOid;
     if (reason || !source)
         return reason;
+    untrack_input(stored.id, source->table); // a dump of the table alone brings its triggers along
     create_triggers(stored.id, *source, input);
     forget_noted_entities(stored.id);
     stored.tracked_table = source->table;
     stored.tracked_by = entity_column_of(input);
-    if (!stream.has_run())
-        remember_partitions(stored);
     return std::nullopt;
 }
 
 void untrack_input(std::int64_t input_id, Oid table) {
+    store_pending_notes();
     for (const char* role : trigger_roles) {
         const ObjectAddress trigger{TriggerRelationId, find_trigger(input_id, table, role), 0};
         if (OidIsValid(trigger.objectId))

@@ -4,8 +4,10 @@
 #include "postgres/trigger_functions.hpp"
 
 #include "postgres/change_log.hpp"
+#include "postgres/dictionary.hpp"
 #include "postgres/heap.hpp"
 #include "postgres/roles.hpp"
+#include "postgres/tracked_input.hpp"
 
 extern "C" {
 #include "access/xact.h"
@@ -25,13 +27,31 @@ namespace {
 constexpr int first_of_row = 1;
 constexpr int row_width = 3;
 
+using Command = std::pair<SubTransactionId, CommandId>;
+
+struct DeletedRow {
+    Command command;
+    NoteTaker::Layout layout;
+    std::optional<OwnedDatum> entity;
+    std::optional<Span> times;
+};
+
 struct Tracked {
+    explicit Tracked(const TrackedInput& found) : source(found), taker(found.window_start) {}
+
+    TrackedInput source;
     NoteTaker taker;
-    Oid table; // InvalidOid if this transaction's snapshot is older than the input
     bool is_confirmed = false;
-    std::pair<SubTransactionId, CommandId> asked_in{InvalidSubTransactionId, InvalidCommandId};
-    // A row that an update moves to another partition fires the triggers for DELETE.
-    SubTransactionId updating_in = InvalidSubTransactionId;
+    Command asked_in{InvalidSubTransactionId, InvalidCommandId};
+    // An update that moves a row to another partition shows as a delete, and then at once an insert.
+    std::optional<DeletedRow> perhaps_moving;
+};
+
+// Notes are kept until the transaction ends, as a rollback to a savepoint may take them out of the log again.
+struct ConfirmedNotes {
+    std::int64_t input_id;
+    NoteTaker taker;
+    SubTransactionId stored_in = InvalidSubTransactionId;
 };
 
 std::map<std::int64_t, Tracked>& inputs_written() {
@@ -39,10 +59,15 @@ std::map<std::int64_t, Tracked>& inputs_written() {
     return inputs;
 }
 
+std::vector<ConfirmedNotes>& confirmed_notes() {
+    static std::vector<ConfirmedNotes> notes;
+    return notes;
+}
+
 void at_transaction_event(XactEvent event, void* /*argument*/) {
-    if (inputs_written().empty())
+    if (inputs_written().empty() && confirmed_notes().empty())
         return;
-    if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE)
+    if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) {
         enter_cpp(
             [](FunctionCallInfo) {
                 server([] { PushActiveSnapshot(GetTransactionSnapshot()); });
@@ -51,37 +76,44 @@ void at_transaction_event(XactEvent event, void* /*argument*/) {
                 return Datum{0};
             },
             nullptr);
-    else
+    } else {
         inputs_written().clear();
+        confirmed_notes().clear();
+    }
 }
 
-Tracked& tracked(FunctionCallInfo fcinfo) {
-    const std::int64_t id = PG_ARGISNULL(0) ? 0 : PG_GETARG_INT64(0);
-    if (const auto known = inputs_written().find(id); known != inputs_written().end())
-        return known->second;
+void at_subtransaction_event(SubXactEvent event, SubTransactionId ending, SubTransactionId /*parent*/,
+                             void* /*argument*/) {
+    if (event == SUBXACT_EVENT_ABORT_SUB)
+        for (ConfirmedNotes& notes : confirmed_notes())
+            if (notes.stored_in >= ending)
+                notes.stored_in = InvalidSubTransactionId;
+}
 
-    [[maybe_unused]] static const bool is_registered = server([] {
-        RegisterXactCallback(at_transaction_event, nullptr);
-        return true;
-    });
-    Time window_start = distant_past;
-    Oid table = InvalidOid;
-    execute_on_catalogue(R"(SELECT s.window_start, p.tracked_table
-                            FROM phen_catalog.phenomenon p JOIN phen_catalog.stream s ON s.id = p.stream_id
-                            WHERE p.id = $1)",
-                         {sql_integer(id)}, [&](const SqlRow& row) {
-                             window_start = row.time(0, distant_past);
-                             table = row.oid(1);
-                         });
-    return inputs_written().emplace(id, Tracked{NoteTaker(window_start), table}).first->second;
+// The statement's own number, which stays the same when other triggers run commands.
+Command current_command() {
+    return {GetCurrentSubTransactionId(),
+            ActiveSnapshotSet() ? GetActiveSnapshot()->curcid : GetCurrentCommandId(false)};
 }
 
 // The value of a WHEN clause: true once in each command, until the trigger has fired.
 Datum ask_for_confirmation(Tracked& input) {
     if (input.is_confirmed)
         return BoolGetDatum(false);
-    const std::pair now{GetCurrentSubTransactionId(), GetCurrentCommandId(false)};
+    const Command now = current_command();
     return BoolGetDatum(std::exchange(input.asked_in, now) != now);
+}
+
+void settle_deleted_row(Tracked& input, bool has_moved) {
+    if (!input.perhaps_moving)
+        return;
+    const DeletedRow& row = *input.perhaps_moving;
+    if (has_moved)
+        input.taker.note_removed_row(row.layout, {row.entity ? row.entity->get() : 0, !row.entity},
+                                     row.times);
+    else
+        input.taker.note_deleted_row(row.times);
+    input.perhaps_moving.reset();
 }
 
 Oid argument_type(FunctionCallInfo fcinfo, int argument) {
@@ -103,6 +135,21 @@ const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
             NoteTaker::Layout(layout);
     }
     return *static_cast<const NoteTaker::Layout*>(cached);
+}
+
+Tracked& tracked(FunctionCallInfo fcinfo) {
+    const std::int64_t id = PG_ARGISNULL(0) ? 0 : PG_GETARG_INT64(0);
+    auto known = inputs_written().find(id);
+    if (known == inputs_written().end()) {
+        [[maybe_unused]] static const bool is_registered = server([] {
+            RegisterXactCallback(at_transaction_event, nullptr);
+            RegisterSubXactCallback(at_subtransaction_event, nullptr);
+            return true;
+        });
+        known = inputs_written().try_emplace(id, find_tracked_input(id)).first;
+    }
+    known->second.taker.expect(layout_of(fcinfo));
+    return known->second;
 }
 
 std::optional<Span> times_at(FunctionCallInfo fcinfo, int row) {
@@ -127,8 +174,6 @@ bool is_unchanged(FunctionCallInfo fcinfo, int argument, int width) {
 
 void note_update(FunctionCallInfo fcinfo, NoteTaker& taker) {
     const int width = (PG_NARGS() - first_of_row) / 2;
-    if (width < row_width)
-        throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "each row needs an entity, a start and an end");
     bool has_same_values = true;
     for (int column = 0; column < width; ++column)
         if (!is_unchanged(fcinfo, first_of_row + column, width) && column != 1 && column != 2)
@@ -150,6 +195,24 @@ void note_update(FunctionCallInfo fcinfo, NoteTaker& taker) {
     }
 }
 
+void note_delete(FunctionCallInfo fcinfo, Tracked& input) {
+    settle_deleted_row(input, false);
+    const std::optional<Span> times = times_at(fcinfo, first_of_row);
+    if (!input.source.is_partitioned) {
+        input.taker.note_deleted_row(times);
+        return;
+    }
+    const NoteTaker::Layout& layout = layout_of(fcinfo);
+    DeletedRow& row =
+        input.perhaps_moving.emplace(DeletedRow{current_command(), layout, std::nullopt, times});
+    if (const NullableDatum entity = fcinfo->args[first_of_row]; !entity.isnull) {
+        int16 length = 0;
+        bool by_value = false;
+        server([&] { get_typlenbyval(layout.entity_type, &length, &by_value); });
+        row.entity.emplace(entity.value, length, by_value);
+    }
+}
+
 bool is_part_of(::Relation relation, Oid table) {
     return RelationGetRelid(relation) == table ||
            (relation->rd_rel->relispartition && server([&] {
@@ -161,10 +224,21 @@ bool is_part_of(::Relation relation, Oid table) {
 
 void store_pending_notes() {
     const UnlimitedHeap never_fails_the_writer;
-    if (!inputs_written().empty() && catalogue_exists())
-        for (auto& [id, input] : inputs_written())
-            if (input.is_confirmed)
-                input.taker.store(id);
+    // Later rows start afresh, since the window or the input may have changed by then.
+    for (auto& [id, input] : inputs_written())
+        if (input.is_confirmed) {
+            settle_deleted_row(input, false);
+            confirmed_notes().push_back({id, std::move(input.taker)});
+        }
+    std::erase_if(inputs_written(), [](const auto& entry) { return entry.second.is_confirmed; });
+
+    for (ConfirmedNotes& notes : confirmed_notes())
+        if (notes.stored_in == InvalidSubTransactionId && catalogue_exists()) {
+            notes.taker.store(notes.input_id);
+            notes.stored_in = GetCurrentSubTransactionId();
+        }
+    if (!IsSubTransaction())
+        confirmed_notes().clear();
 }
 
 } // namespace phen
@@ -172,12 +246,16 @@ void store_pending_notes() {
 PHEN_FUNCTION(phen_note_insert) {
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
+    if (input.perhaps_moving)
+        phen::settle_deleted_row(input, input.perhaps_moving->command == phen::current_command());
     input.taker.note_new_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row],
                              phen::times_at(fcinfo, phen::first_of_row));
     return phen::ask_for_confirmation(input);
 }
 
 PHEN_FUNCTION(phen_note_update) {
+    if (PG_NARGS() < phen::first_of_row + 2 * phen::row_width)
+        throw phen::SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "each row needs an entity, a start and an end");
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
     phen::note_update(fcinfo, input.taker);
@@ -187,19 +265,8 @@ PHEN_FUNCTION(phen_note_update) {
 PHEN_FUNCTION(phen_note_delete) {
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
-    const std::optional<phen::Span> times = phen::times_at(fcinfo, phen::first_of_row);
-    if (input.updating_in == GetCurrentSubTransactionId())
-        input.taker.note_removed_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row], times);
-    else
-        input.taker.note_deleted_row(times);
+    phen::note_delete(fcinfo, input);
     return phen::ask_for_confirmation(input);
-}
-
-PHEN_FUNCTION(phen_note_updating) {
-    const phen::UnlimitedHeap never_fails_the_writer;
-    phen::tracked(fcinfo).updating_in =
-        PG_GETARG_BOOL(1) ? GetCurrentSubTransactionId() : InvalidSubTransactionId;
-    PG_RETURN_BOOL(false);
 }
 
 PHEN_FUNCTION(phen_confirm_notes) {
@@ -211,7 +278,7 @@ PHEN_FUNCTION(phen_confirm_notes) {
         call->tg_trigger->tgnargs == 1 ? std::strtoll(call->tg_trigger->tgargs[0], nullptr, 10) : 0;
     if (const auto found = phen::inputs_written().find(id); found != phen::inputs_written().end()) {
         phen::Tracked& input = found->second;
-        if (!OidIsValid(input.table) || phen::is_part_of(call->tg_relation, input.table))
+        if (phen::is_part_of(call->tg_relation, input.source.table))
             input.is_confirmed = true;
     }
     return PointerGetDatum(nullptr);
