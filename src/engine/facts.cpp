@@ -23,6 +23,28 @@ FactStore::Slot FactStore::slot(std::size_t leaf, const Key& key) {
     return entry->second;
 }
 
+std::pair<std::size_t, Key> FactStore::meaning_of(Slot slot) const {
+    return {names[slot]->back(), Key(names[slot]->begin(), names[slot]->end() - 1)};
+}
+
+void FactStore::merge(Value value, std::span<const Mark> marks, std::span<const Slot> slots) {
+    std::vector<Mark> own = std::exchange(entity(value).instants, {});
+    entity(value).instants.reserve(own.size() + marks.size());
+    auto next_own = own.begin();
+    for (const auto [time, first_slots, later_slot] : marks) {
+        poll_interrupts();
+        for (; next_own != own.end() && next_own->time <= time; ++next_own)
+            entity(value).instants.push_back(*next_own);
+        begin_row(value, {time, time});
+        for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
+            add(slots[static_cast<std::size_t>(std::countr_zero(rest))]);
+        if (later_slot != 0)
+            add(slots[later_slot]);
+        end_row();
+    }
+    std::copy(next_own, own.end(), std::back_inserter(entity(value).instants));
+}
+
 Facts FactStore::take(Entity& entity) {
     unpacked.resize(names.size());
     std::vector<Slot> used;
@@ -36,22 +58,21 @@ Facts FactStore::take(Entity& entity) {
     };
     const std::vector<Mark> marks = std::exchange(entity.instants, {});
     const std::size_t likely_count = std::min<std::size_t>(marks.size(), 1024);
-    for (const auto [time, slots] : marks) {
+    for (const auto [time, first_slots, later_slot] : marks) {
         poll_interrupts();
-        if ((slots & one_slot) != 0)
-            unpack(static_cast<Slot>(slots), {time, time}, 1);
-        else
-            for (std::uint64_t rest = slots; rest != 0; rest &= rest - 1)
-                unpack(static_cast<Slot>(std::countr_zero(rest)), {time, time}, likely_count);
+        for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
+            unpack(static_cast<Slot>(std::countr_zero(rest)), {time, time}, likely_count);
+        if (later_slot != 0)
+            unpack(later_slot, {time, time}, 1);
     }
     for (const auto& [slot, span] : std::exchange(entity.intervals, {}))
         unpack(slot, span, 1);
 
     Facts facts(used.empty() ? 0 : node_count);
     for (const Slot slot : used) {
-        Key key(names[slot]->begin(), names[slot]->end() - 1);
+        auto [leaf, key] = meaning_of(slot);
         std::ranges::replace(key, no_value, entity.value);
-        facts[names[slot]->back()].push_back({std::move(key), std::exchange(unpacked[slot], {})});
+        facts[leaf].push_back({std::move(key), std::exchange(unpacked[slot], {})});
     }
     return facts;
 }

@@ -9,6 +9,7 @@
 
 #include <boost/functional/hash.hpp>
 #include <unordered_map>
+#include <utility>
 
 namespace phen {
 
@@ -17,9 +18,11 @@ public:
     // Stands for a leaf and one of its keys, with no_value in the place of the entity.
     using Slot = std::uint32_t;
 
+    // The slots that have an instant: most rows need one mark.
     struct Mark {
         Time time;
-        std::uint64_t slots; // a bit for each of the first slots, or one_slot and the number of a later one
+        std::uint32_t first_slots = 0; // a bit for each
+        Slot later_slot = 0;           // or 0 for none
     };
 
     struct Entity {
@@ -31,25 +34,43 @@ public:
     explicit FactStore(const Division& division) : node_count(division.nodes.size()) {}
 
     Slot slot(std::size_t leaf, const Key& key);
+    std::size_t slot_count() const { return names.size(); }
+    std::pair<std::size_t, Key> meaning_of(Slot slot) const;
 
     // The reference holds until the next call. An undivided stream's entity is no_value.
     Entity& entity(Value value) {
         return value < places.size() && places[value] != 0 ? all[places[value] - 1] : add_entity(value);
     }
 
-    void add(Value value, Slot slot, Span span) {
-        if (!span.is_instant()) {
-            entity(value).intervals.emplace_back(slot, span);
-            return;
-        }
-        std::vector<Mark>& marks = entity(value).instants;
-        if (slot >= slots_with_a_bit)
-            marks.push_back({span.start, one_slot | slot});
-        else if (!marks.empty() && marks.back().time == span.start && (marks.back().slots & one_slot) == 0)
-            marks.back().slots |= std::uint64_t{1} << slot;
-        else
-            marks.push_back({span.start, std::uint64_t{1} << slot});
+    // Between these two, add() gives a row's findings. The end of the entity's log is fetched meanwhile.
+    void begin_row(Value value, Span span) {
+        row_entity = value;
+        row_span = span;
+        mark = {span.start};
+        if (value < places.size() && places[value] != 0)
+            __builtin_prefetch(std::to_address(all[places[value] - 1].instants.end()), 1);
     }
+
+    void end_row() {
+        if (mark.first_slots != 0 || mark.later_slot != 0)
+            entity(row_entity).instants.push_back(std::exchange(mark, {mark.time}));
+    }
+
+    void add(Slot slot) {
+        if (!row_span.is_instant()) {
+            entity(row_entity).intervals.emplace_back(slot, row_span);
+        } else if (slot < slots_with_a_bit) {
+            mark.first_slots |= std::uint32_t{1} << slot;
+        } else {
+            if (mark.later_slot != 0)
+                end_row();
+            mark.later_slot = slot;
+        }
+    }
+
+    // Takes in part of another store's log for an entity. `slots` has this store's slot for each of that
+    // one's.
+    void merge(Value value, std::span<const Mark> marks, std::span<const Slot> slots);
 
     // In the order they were first met.
     std::vector<Entity>& entities() { return all; }
@@ -58,8 +79,7 @@ public:
     Facts take(Entity& entity);
 
 private:
-    static constexpr Slot slots_with_a_bit = 63;
-    static constexpr std::uint64_t one_slot = std::uint64_t{1} << slots_with_a_bit;
+    static constexpr Slot slots_with_a_bit = 32;
 
     struct KeyHash {
         std::size_t operator()(const Key& key) const { return boost::hash_range(key.begin(), key.end()); }
@@ -70,6 +90,10 @@ private:
     std::size_t node_count;
     std::vector<Entity> all;
     std::vector<std::uint32_t> places; // by value: one more than its place in `all`
+
+    Value row_entity = no_value;
+    Span row_span{};
+    Mark mark{};
 
     // A slot's name is its key, and then its leaf.
     std::unordered_map<Key, Slot, KeyHash> slots_by_name;

@@ -1,5 +1,6 @@
 #include "postgres/batching.hpp"
 #include "postgres/heap.hpp"
+#include "postgres/parallel_reader.hpp"
 
 namespace phen {
 namespace {
@@ -16,8 +17,9 @@ public:
     }
 
     // Asks the planner, which costs no reading.
-    Time estimated() const {
+    Time estimated() {
         const double all = estimate(scan.until);
+        expected_rows = std::min(all, 1.5 * static_cast<double>(budget));
         if (all <= 1.5 * static_cast<double>(budget))
             return within_tick_budget(scan.until);
         Time low = nth_start(0);
@@ -34,6 +36,11 @@ public:
     }
 
     Time counted() const { return within_tick_budget(nth_start(budget - 1)); }
+
+    // Just before the first of the new rows.
+    Time start() const { return earlier_by(nth_start(0), 1); }
+
+    double expected_rows = 0;
 
 private:
     Filter new_rows(std::size_t input, Time until) const {
@@ -85,17 +92,27 @@ Reading Batcher::read(Program& program, Scan& scan, Time after) {
     const bool now_follows = scan.now == scan.until;
 
     bool can_shrink = after < scan.until;
-    if (can_shrink)
-        scan.until = BatchEnd(program, scan, after, row_budget).estimated();
-    for (;;) {
+    int workers = 0;
+    if (can_shrink) {
+        BatchEnd end(program, scan, after, row_budget);
+        scan.until = end.estimated();
+        if (!scan.entities && scan.divisions.size() == program.plan.divisions.size())
+            workers = useful_workers(program, end.expected_rows);
+        if (workers > 0)
+            after = end.start();
+    }
+    const KeepGoing keep_going = [&](std::int64_t rows) {
+        const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
+        if (can_shrink && is_too_big)
+            row_budget = std::min(row_budget, rows / 2);
+        return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
+    };
+    for (;; workers = 0) {
         if (now_follows)
             scan.now = scan.until;
-        std::optional<Reading> reading = read_input(program, scan, after, [&](std::int64_t rows) {
-            const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
-            if (can_shrink && is_too_big)
-                row_budget = std::min(row_budget, rows / 2);
-            return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
-        });
+        std::optional<Reading> reading =
+            workers > 0 ? read_input_in_parallel(program, scan, after, workers, 3 * row_budget, keep_going)
+                        : read_input(program, scan, after, keep_going);
         if (reading)
             return std::move(*reading);
         const Time until = BatchEnd(program, scan, after, row_budget).counted();

@@ -141,10 +141,19 @@ std::vector<Time> InputView::first_ends(Time from, Time before, std::int64_t cou
     return ends;
 }
 
-double InputView::estimate_rows(const Filter& rows) const {
+std::string InputView::plan_for(const Filter& rows) const {
     std::string plan;
     execute("EXPLAIN (FORMAT YAML) SELECT FROM " + name + " WHERE " + rows.sql, rows.arguments,
             [&](const SqlRow& row) { plan += row.text(0); });
+    return plan;
+}
+
+bool InputView::uses_index(const Filter& rows) const {
+    return plan_for(rows).find("Index Cond: ") != std::string::npos;
+}
+
+double InputView::estimate_rows(const Filter& rows) const {
+    const std::string plan = plan_for(rows);
     constexpr std::string_view label = "  Plan Rows: ";
     const std::size_t position = plan.find(label);
     return position == std::string::npos ? 0 : std::strtod(&plan[position + label.size()], nullptr);

@@ -50,6 +50,7 @@ public:
     std::vector<Time> first_ends(Time from, Time before, std::int64_t count) const;
 
     double estimate_rows(const Filter& rows) const;
+    bool uses_index(const Filter& rows) const;
     std::int64_t count_unusable_rows() const;
 
     std::string name;
@@ -62,6 +63,7 @@ private:
         Oid type;
     };
 
+    std::string plan_for(const Filter& rows) const;
     Bound start() const;
     Bound end() const;
     Time newest(const Bound& bound, Time limit) const;

@@ -1,5 +1,6 @@
 #include "algebra/interrupt.hpp"
 
+#include "postgres/leaf.hpp"
 #include "postgres/reader.hpp"
 #include "postgres/times.hpp"
 
@@ -9,101 +10,6 @@ namespace {
 constexpr int first_argument = 2; // after the two time columns
 
 struct ScanAbandoned {};
-
-// One leaf's share of the work on a row.
-class Leaf {
-public:
-    // `position` says where a column of the input is in the rows.
-    template <typename Position>
-    Leaf(Program& program, const Division& division, std::size_t place, FactStore& store, Position position)
-        : facts(&store), index(place), node(&division.nodes[place]), dictionary(&program.dictionary),
-          frame(program.plan.variables_of(*node), program.dictionary), key(node->columns.size()) {
-        const std::optional<Condition>& condition = node->expression.condition;
-        const Atom& atom = *leaf_atom(*node);
-        const Phenomenon& input = program.plan.phenomena[atom.phenomenon];
-        if (division.entity_type && input.entity_column)
-            entity_variable = atom.arguments[*input.entity_column].variable;
-        if (condition)
-            goal = &program.goal(*condition);
-        if (node->columns.size() == (entity_variable ? 1 : 0))
-            only_slot = facts->slot(index, key);
-
-        VariableSet seen;
-        for (std::size_t column = 0; column < atom.arguments.size(); ++column) {
-            const Argument& argument = atom.arguments[column];
-            const std::optional<Variable>& variable = argument.variable;
-            const bool is_just_the_entity =
-                variable && variable == entity_variable && !(condition && condition->scope.uses[*variable]) &&
-                std::ranges::count(atom.arguments, variable, &Argument::variable) == 1;
-            if (is_just_the_entity || (!variable && argument.constant == no_value))
-                continue;
-            uses.push_back({position(column), &dictionary->type(input.columns[column].type), argument,
-                            variable && !seen[*variable]});
-            if (variable)
-                seen.set(*variable);
-        }
-    }
-
-    // `entity` is the value of the row's entity column, which all leaves share.
-    void offer(const SqlRow& row, Span span, Value entity) {
-        if (!entity_variable)
-            entity = no_value;
-        else if (entity == no_value)
-            return;
-        for (const Use& use : uses) {
-            if (row.nulls[use.position])
-                return;
-            const Datum datum = row.values[use.position];
-            const std::optional<Variable>& variable = use.argument.variable;
-            if (use.binds)
-                frame.bind(variable.value_or(0), datum, *use.type);
-            else if (dictionary->intern(datum, *use.type) !=
-                     (variable ? frame.value(*variable) : use.argument.constant))
-                return;
-        }
-        const auto add = [&] {
-            facts->add(entity, only_slot ? *only_slot : slot_of_solution(), span);
-            return only_slot.has_value();
-        };
-        if (goal != nullptr)
-            goal->solve(frame, Continuation(&add));
-        else
-            add();
-    }
-
-private:
-    struct Use {
-        int position;
-        const TypeInfo* type;
-        Argument argument;
-        bool binds; // or else compares
-    };
-
-    FactStore::Slot slot_of_solution() {
-        for (std::size_t i = 0; i < key.size(); ++i)
-            key[i] = node->columns[i] == entity_variable ? no_value : frame.value(node->columns[i]);
-        if (key.size() > (entity_variable ? 2 : 1))
-            return facts->slot(index, key);
-        // With one value beside the entity, such as the port, that value finds the slot.
-        constexpr auto unknown = std::numeric_limits<FactStore::Slot>::max();
-        FactStore::Slot& slot = slots_by_value.find_or_add(std::max(key.front(), key.back()), unknown);
-        if (slot == unknown)
-            slot = facts->slot(index, key);
-        return slot;
-    }
-
-    FactStore* facts;
-    std::size_t index;
-    const PlanNode* node;
-    Dictionary* dictionary;
-    Frame frame;
-    Goal* goal = nullptr;
-    std::vector<Use> uses;
-    std::optional<Variable> entity_variable;
-    std::optional<FactStore::Slot> only_slot; // if the leaf has no column but the entity
-    NumberMap<FactStore::Slot> slots_by_value;
-    Key key;
-};
 
 class InputReader {
 public:
@@ -134,24 +40,24 @@ public:
     }
 
     template <typename OnRow>
-    void read(OnRow on_row) {
+    void read(Time from, Time until, OnRow on_row) {
         if (leaves.empty())
             return;
-        Filter rows = view.touching(scan.from, scan.until);
+        Filter rows = view.touching(from, until);
         restrict_to_entities(rows, program, input, scan);
         columns.insert(columns.begin(), view.time_list());
+        const Time earliest = std::max({from, program.stream.since, distant_past + 1});
         Time oldest = open_end;
         execute("SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql,
                 rows.arguments, [&](const SqlRow& row) {
                     const std::optional<Span> times = view.times_of(row);
-                    if (!times || times->start > scan.until ||
-                        times->end < std::max(scan.from, program.stream.since) || times->end == distant_past)
+                    if (!times || times->start > until || times->end < earliest)
                         return;
                     oldest = std::min(oldest, times->end);
                     on_row(times->start);
                     offer(row, *times);
                 });
-        reading.oldest[input] = oldest;
+        reading.note_end(input, oldest);
     }
 
 private:
@@ -166,8 +72,12 @@ private:
         Value entity = no_value;
         if (entity_type != nullptr && !row.nulls[entity_position])
             entity = program.dictionary.intern(row.values[entity_position], *entity_type);
+        for (std::size_t store = 0; store < reading.facts.size(); ++store)
+            reading.facts[store].begin_row(scan.divisions[store]->entity_type ? entity : no_value, span);
         for (Leaf& leaf : leaves)
-            leaf.offer(row, span, entity);
+            leaf.offer(row, entity != no_value);
+        for (FactStore& facts : reading.facts)
+            facts.end_row();
     }
 
     Program& program;
@@ -180,24 +90,6 @@ private:
     int entity_position = 0;
     const TypeInfo* entity_type = nullptr;
 };
-
-template <typename OnRow>
-void add_ticks(const Stream& stream, const Scan& scan, Reading& reading, OnRow on_row) {
-    for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
-        const std::vector<PlanNode>& nodes = scan.divisions[store]->nodes;
-        const auto leaf =
-            std::ranges::find(nodes, Operator::ticks, [](auto& node) { return node.expression.op; });
-        if (leaf == nodes.end())
-            continue;
-        FactStore& facts = reading.facts[store];
-        const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
-        const Time first = floor_to_tick(std::max(scan.from, stream.since) + stream.tick - 1, stream.tick);
-        for (Time tick = first; tick <= scan.until; tick = later_by(tick, stream.tick)) {
-            on_row(tick);
-            facts.add(no_value, slot, {tick, tick});
-        }
-    }
-}
 
 } // namespace
 
@@ -215,32 +107,60 @@ void restrict_to_entities(Filter& rows, Program& program, std::size_t input, con
                 rows.add(sql_array(element_type, values)) + ")";
 }
 
-std::optional<Reading> read_input(Program& program, const Scan& scan, Time counted_after,
-                                  const std::function<bool(std::int64_t)>& keep_going) {
-    constexpr std::int64_t rows_between_questions = 16;
-    Reading reading;
+Reader::Reader(Program& compiled, const Scan& whole, Time after, const KeepGoing& question)
+    : program(compiled), scan(whole), counted_after(after), keep_going(question) {
     for (const Division* division : scan.divisions)
         reading.facts.emplace_back(*division);
+}
 
-    std::int64_t counted = 0;
-    const auto on_row = [&](Time start) {
-        if (start > counted_after && ++counted % rows_between_questions == 0 && !keep_going(counted))
-            throw ScanAbandoned();
-    };
+bool Reader::count(Time start) {
+    constexpr std::int64_t rows_between_questions = 16;
+    return start <= counted_after || ++counted % rows_between_questions != 0 || keep_going(counted);
+}
+
+bool Reader::read(std::size_t input, Time from, Time until) {
     try {
-        for (const std::size_t input : program.inputs())
-            InputReader(program, input, scan, reading).read([&](Time start) {
-                ++reading.rows;
-                on_row(start);
-            });
-        add_ticks(program.stream, scan, reading, [&](Time tick) {
-            poll_interrupts();
-            on_row(tick);
+        InputReader(program, input, scan, reading).read(from, until, [&](Time start) {
+            ++reading.rows;
+            if (!count(start))
+                throw ScanAbandoned();
         });
     } catch (const ScanAbandoned&) {
-        return std::nullopt;
+        return false;
     }
-    return reading;
+    return true;
+}
+
+bool Reader::read_ticks() {
+    const Stream& stream = program.stream;
+    for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
+        const std::vector<PlanNode>& nodes = scan.divisions[store]->nodes;
+        const auto leaf =
+            std::ranges::find(nodes, Operator::ticks, [](auto& node) { return node.expression.op; });
+        if (leaf == nodes.end())
+            continue;
+        FactStore& facts = reading.facts[store];
+        const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
+        const Time first = floor_to_tick(std::max(scan.from, stream.since) + stream.tick - 1, stream.tick);
+        for (Time tick = first; tick <= scan.until; tick = later_by(tick, stream.tick)) {
+            poll_interrupts();
+            if (!count(tick))
+                return false;
+            facts.begin_row(no_value, {tick, tick});
+            facts.add(slot);
+            facts.end_row();
+        }
+    }
+    return true;
+}
+
+std::optional<Reading> read_input(Program& program, const Scan& scan, Time counted_after,
+                                  const KeepGoing& keep_going) {
+    Reader reader(program, scan, counted_after, keep_going);
+    for (const std::size_t input : program.inputs())
+        if (!reader.read(input, scan.from, scan.until))
+            return std::nullopt;
+    return reader.read_ticks() ? std::optional(std::move(reader.reading)) : std::nullopt;
 }
 
 } // namespace phen

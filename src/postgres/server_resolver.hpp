@@ -24,6 +24,7 @@ public:
 
     const InputView& view_of(const Phenomenon& input) const { return views.at(input.name()); }
     const CompiledExpression& expression(std::size_t handle) const { return expressions[handle]; }
+    const std::deque<CompiledExpression>& all_expressions() const { return expressions; }
 
     // The SQL that this plan uses, as written and as resolved.
     std::map<std::string, std::string> resolved_sql;
