@@ -26,12 +26,20 @@ COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no tr
 CREATE VIEW phen_streams WITH (security_barrier) AS
 SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolution, s.since,
        s.query_time, s.window_start, pg_catalog.now() - s.query_time AS lag,
-       CASE WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END AS status,
-       NULL::text AS last_error,
-       ARRAY(SELECT u.name FROM phen_catalog.untracked_input u WHERE u.stream_id = s.id ORDER BY 1) AS untracked_inputs,
+       coalesce(w.status, CASE WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END) ||
+           CASE WHEN untracked.names = '{}' THEN ''
+                ELSE '; late changes to untracked inputs (' || pg_catalog.array_to_string(untracked.names, ', ') ||
+                     ') need phen_refresh' END AS status,
+       w.last_error, untracked.names AS untracked_inputs,
        (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
-        FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes
-FROM phen_catalog.visible_stream s;
+        FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
+       CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures
+FROM phen_catalog.visible_stream s
+LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id
+LEFT JOIN LATERAL phen_catalog.schedule_status(j.stream_id) w ON true
+CROSS JOIN LATERAL (
+    SELECT ARRAY(SELECT u.name FROM phen_catalog.untracked_input u WHERE u.stream_id = s.id ORDER BY 1)
+) untracked (names);
 COMMENT ON VIEW phen_streams IS 'Each stream''s settings, clock and health.';
 
 CREATE VIEW phen_phenomena WITH (security_barrier) AS

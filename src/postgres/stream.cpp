@@ -205,6 +205,7 @@ void forget_stream(std::int64_t id) {
     for (const char* sql : {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1",
                             "DELETE FROM phen_catalog.history WHERE stream_id = $1",
                             "DELETE FROM phen_catalog.run WHERE stream_id = $1",
+                            "DELETE FROM phen_catalog.schedule WHERE stream_id = $1",
                             "DELETE FROM phen_catalog.stream WHERE id = $1"})
         execute_on_catalogue(sql, {sql_integer(id)});
 }
