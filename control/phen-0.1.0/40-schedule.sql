@@ -28,6 +28,7 @@ CREATE FUNCTION phen_catalog.schedule_status(stream_id bigint, OUT status text, 
                                              OUT failures integer)
 RETURNS SETOF record AS 'MODULE_PATHNAME', 'phen_schedule_status' LANGUAGE c STRICT ROWS 1;
 COMMENT ON FUNCTION phen_catalog.schedule_status IS 'How a scheduled stream fares, if the caller may see it.';
+GRANT EXECUTE ON FUNCTION phen_catalog.schedule_status TO PUBLIC; -- phen_streams needs it, whatever the defaults
 
 CREATE FUNCTION phen_schedule(stream text, every interval DEFAULT NULL, clock text DEFAULT 'input')
 RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c;
