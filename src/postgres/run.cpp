@@ -4,6 +4,7 @@
 #include "postgres/purges.hpp"
 #include "postgres/repairs.hpp"
 #include "postgres/run.hpp"
+#include "postgres/static_changes.hpp"
 #include "postgres/times.hpp"
 
 extern "C" {
@@ -18,8 +19,10 @@ constexpr Duration time_between_notices = 5 * USECS_PER_SEC;
 
 // Returns the number of rows written.
 std::int64_t recognise_division(Program& program, const Division& division, FactStore& facts,
-                                const Query& query) {
-    for (const std::string& entity : MemoryStore(program, division).entities_due(query.now))
+                                const Query& query, bool is_everyone_due) {
+    const MemoryStore store(program, division);
+    for (const std::string& entity :
+         is_everyone_due ? store.entities_with_memory() : store.entities_due(query.now))
         facts.entity(program.entity_named(division, entity));
 
     std::deque<TableWriter> writers;
@@ -106,9 +109,11 @@ void Run::recognise(Program& program, Time until) {
     counts.read += reading.rows;
 
     const Query query{scan.until, stream.window_start_after(scan.until)};
+    const bool is_everyone_due = have_static_inputs_changed(program);
     const std::int64_t written_before = counts.written;
     for (std::size_t i = 0; i < scan.divisions.size(); ++i)
-        counts.written += recognise_division(program, *scan.divisions[i], reading.facts[i], query);
+        counts.written +=
+            recognise_division(program, *scan.divisions[i], reading.facts[i], query, is_everyone_due);
 
     if (query.now == stream.query_time && query.window_start == stream.window_start &&
         counts.written == written_before && counts.late == 0)
