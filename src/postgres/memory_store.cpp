@@ -158,6 +158,7 @@ void advance_entities(Program& program, const Division& division, FactStore& fac
                       bool keeps_empty, const std::function<void(const Answer&, WorkingMemory&)>& report) {
     const Engine engine = program.engine(division);
     MemoryStore store(program, division);
+    program.focus_on(division, facts.entities());
     for (std::span rest(facts.entities()); !rest.empty();) {
         const ScopedContext chunk_memory;
         const std::span chunk = rest.first(std::min(rest.size(), entities_per_chunk));

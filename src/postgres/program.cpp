@@ -3,6 +3,7 @@
 #include <set>
 
 #include "postgres/program.hpp"
+#include "postgres/settings.hpp"
 
 extern "C" {
 #include "utils/memutils.h"
@@ -26,6 +27,19 @@ private:
     MemoryContext outer;
 };
 
+// Where a node of a divided division has its entity.
+std::optional<Variable> entity_variable(const Plan& plan, const Division& division, const PlanNode& node) {
+    if (node.method == Method::leaf) {
+        const Atom& atom = *leaf_atom(node);
+        return atom.arguments[plan.phenomena[atom.phenomenon].entity_column.value_or(0)].variable;
+    }
+    const PlanNode& source = division.nodes[node.operands[0].node];
+    const auto column = std::ranges::find(source.columns, entity_variable(plan, division, source));
+    if (column == source.columns.end())
+        return std::nullopt;
+    return node.operands[0].arguments[static_cast<std::size_t>(column - source.columns.begin())].variable;
+}
+
 } // namespace
 
 Program::Program(Stream& compiled, std::vector<Statement> statements)
@@ -38,11 +52,48 @@ Program::Program(Stream& compiled, std::vector<Statement> statements)
       })) {}
 
 StaticTable& Program::static_table(const Atom& atom) {
-    return static_tables.try_emplace(atom.phenomenon, view(atom.phenomenon), Filter{"true", {}}, dictionary)
-        .first->second;
+    const std::size_t input = atom.phenomenon;
+    const std::optional<Variable> entity = asking != nullptr && focus.division != nullptr
+                                               ? entity_variable(plan, *focus.division, *asking)
+                                               : std::nullopt;
+    const auto argument = std::ranges::find(atom.arguments, entity, &Argument::variable);
+    if (!entity || argument == atom.arguments.end() || static_tables.contains(input))
+        return static_tables.try_emplace(input, view(input), Filter{"true", {}}, dictionary).first->second;
+
+    const auto column = static_cast<std::size_t>(argument - atom.arguments.begin());
+    Filter rows;
+    rows.sql = is_among(input, column, focus.entities, rows);
+    return focus.tables.try_emplace({input, column}, view(input), rows, dictionary).first->second;
+}
+
+void Program::focus_on(const Division& division, std::span<const FactStore::Entity> entities) {
+    constexpr std::size_t most_worth_listing = 10000;
+    focus = {};
+    if (!division.entity_type || entities.size() > most_worth_listing || !settings::fast_paths)
+        return;
+    focus.division = &division;
+    std::ranges::transform(entities, std::back_inserter(focus.entities), &FactStore::Entity::value);
+}
+
+std::string Program::is_among(std::size_t input, std::size_t column, std::span<const Value> values,
+                              Filter& rows) {
+    const TypeInfo& type = dictionary.type(plan.phenomena[input].columns[column].type);
+    const Oid element_type = type.base == VARCHAROID ? TEXTOID : type.base;
+    SqlValues elements;
+    for (const Value value : values)
+        if (dictionary.fits(value, type))
+            elements.push_back({element_type, dictionary.datum_of(value, type)});
+    return InputView::column(column) + " OPERATOR(pg_catalog.=) ANY (" +
+           rows.add(sql_array(element_type, elements)) + ")";
+}
+
+Goal& Program::goal(const PlanNode& node, const Condition& condition) {
+    asking = &node;
+    return focus.goals.try_emplace(&condition, condition, sources).first->second;
 }
 
 Goal& Program::goal(const Condition& condition) {
+    asking = nullptr;
     return goals.try_emplace(&condition, condition, sources).first->second;
 }
 
@@ -59,7 +110,7 @@ Frame& Program::frame_for(const PlanNode& node, const Condition& condition, cons
 
 bool Program::holds(const PlanNode& node, const Condition& condition, const Binding& binding) {
     const InScratch scope(scratch);
-    return goal(condition).holds(frame_for(node, condition, binding));
+    return goal(node, condition).holds(frame_for(node, condition, binding));
 }
 
 void Program::solve(const PlanNode& node, const Condition& condition, const Binding& binding,
@@ -76,7 +127,7 @@ void Program::solve(const PlanNode& node, const Condition& condition, const Bind
             }
         return !gives_values; // any further solution would be the same
     };
-    goal(condition).solve(frame, Continuation(&add_solution));
+    goal(node, condition).solve(frame, Continuation(&add_solution));
 }
 
 std::vector<std::size_t> Program::inputs_of(const Division& division) {

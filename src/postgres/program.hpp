@@ -1,7 +1,7 @@
 // A stream's definitions, compiled for one batch. All that it has interned or read goes when it does.
 #pragma once
 
-#include "engine/query.hpp"
+#include "engine/facts.hpp"
 
 #include "postgres/goal.hpp"
 
@@ -17,7 +17,16 @@ public:
     void solve(const PlanNode& node, const Condition& condition, const Binding& binding,
                const VariableSet& wanted, std::vector<Binding>& solutions) override;
 
+    // For a leaf. Here and above, a condition is known by its address, so it must be the plan's own.
     Goal& goal(const Condition& condition);
+
+    // Promises that only these entities of the division will be evaluated until the next call. Then a few
+    // vessels' new reports do not cost the reading of a table of all vessels.
+    void focus_on(const Division& division, std::span<const FactStore::Entity> entities);
+
+    // A condition for SQL that an input's column holds one of the values.
+    std::string is_among(std::size_t input, std::size_t column, std::span<const Value> values, Filter& rows);
+
     Engine engine(const Division& division) { return {plan, division, *this}; }
     Codec codec(const Division& division, Value entity) { return {plan, division, dictionary, entity}; }
 
@@ -38,6 +47,7 @@ public:
 
 private:
     StaticTable& static_table(const Atom& atom);
+    Goal& goal(const PlanNode& node, const Condition& condition);
 
     // Binds the variables that the condition shares with the rest of its definition.
     Frame& frame_for(const PlanNode& node, const Condition& condition, const Binding& binding);
@@ -47,6 +57,15 @@ private:
     std::unordered_map<const Condition*, Goal> goals;
     std::unordered_map<std::size_t, Frame> frames;
     MemoryContext scratch;
+
+    struct Focus {
+        const Division* division = nullptr;
+        std::vector<Value> entities;
+        std::map<std::pair<std::size_t, std::size_t>, StaticTable> tables; // by input and column
+        std::unordered_map<const Condition*, Goal> goals;
+    };
+    Focus focus;
+    const PlanNode* asking = nullptr; // the node whose condition is being solved, unless it is a leaf
 };
 
 } // namespace phen

@@ -95,16 +95,8 @@ private:
 
 void restrict_to_entities(Filter& rows, Program& program, std::size_t input, const Scan& scan) {
     const Phenomenon& phenomenon = program.plan.phenomena[input];
-    if (!scan.entities || !phenomenon.entity_column)
-        return;
-    const TypeInfo& type = program.dictionary.type(phenomenon.columns[*phenomenon.entity_column].type);
-    const Oid element_type = type.base == VARCHAROID ? TEXTOID : type.base;
-    SqlValues values;
-    for (const Value entity : *scan.entities)
-        if (program.dictionary.fits(entity, type))
-            values.push_back({element_type, program.dictionary.datum_of(entity, type)});
-    rows.sql += " AND " + InputView::column(*phenomenon.entity_column) + " OPERATOR(pg_catalog.=) ANY (" +
-                rows.add(sql_array(element_type, values)) + ")";
+    if (scan.entities && phenomenon.entity_column)
+        rows.sql += " AND " + program.is_among(input, *phenomenon.entity_column, *scan.entities, rows);
 }
 
 Reader::Reader(Program& compiled, const Scan& whole, Time after, const KeepGoing& question)
