@@ -20,6 +20,12 @@ public:
     // The first query time at which the same operands could give another result.
     Time deadline() const { return earliest_change; }
 
+    // For an explanation, which asks about one part of the node's expression at a time.
+    std::vector<Binding> values_for(const Expression& part, const Binding& binding) {
+        return candidates(part, binding);
+    }
+    Spans spans_of(const Expression& part, const Binding& binding) { return evaluate(part, binding).take(); }
+
 private:
     // Spans that are either borrowed from an operand, or computed.
     class Series {

@@ -3,7 +3,6 @@
 #include "language/checker.hpp"
 #include "language/entities.hpp"
 #include "language/levels.hpp"
-#include "language/lowering.hpp"
 #include "language/parser.hpp"
 
 #include <map>
@@ -60,6 +59,21 @@ Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock)
     }
     divide(plan, resolver);
     return plan;
+}
+
+PartOperands narrow_to(Plan& plan, std::size_t definition, Resolver& resolver) {
+    for (Phenomenon& phenomenon : plan.phenomena) {
+        phenomenon.statement.hidden = !phenomenon.is_input();
+        phenomenon.entity_column.reset();
+    }
+    Phenomenon& shown = plan.phenomena[definition];
+    shown.statement.hidden = false;
+    shown.entity_column = choose_entities(plan.phenomena, resolver)[definition];
+
+    plan.divisions.assign(1, Division());
+    if (shown.entity_column)
+        plan.divisions[0].entity_type = shown.columns[*shown.entity_column].type;
+    return lower(plan.divisions[0], {definition}, plan, resolver);
 }
 
 } // namespace phen

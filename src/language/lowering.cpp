@@ -5,7 +5,6 @@
 #include "language/names.hpp"
 
 #include <algorithm>
-#include <map>
 
 namespace phen {
 namespace {
@@ -58,6 +57,18 @@ Expression refer_to(PlanNode& node, Operand operand, const Expression& like) {
     return reference;
 }
 
+// A part that takes values from beside it stays in its parent's node.
+template <typename OperandOf>
+Expression with_operands(PlanNode& node, const Expression& expression, const OperandOf& operand_of) {
+    Expression result = expression;
+    for (std::size_t i = 0; i < result.parts.size(); ++i) {
+        const Expression& part = expression.parts[i];
+        result.parts[i] =
+            is_closed(part) ? refer_to(node, operand_of(part), part) : with_operands(node, part, operand_of);
+    }
+    return result;
+}
+
 // The free variables in the order they are met, so that their names and numbers play no part.
 std::vector<Variable> columns_of(const PlanNode& node) {
     std::vector<Variable> columns;
@@ -93,13 +104,17 @@ public:
 
     const Operand& add_definition(std::size_t index) {
         definition = index;
-        return roots[index] = lower_closed(plan.phenomena[index].body);
+        return lower_part(plan.phenomena[index].body);
     }
+
+    PartOperands parts;
 
 private:
     bool is_input_atom(const Expression& expression) const {
         return expression.op == Operator::atom && plan.phenomena[expression.atom.phenomenon].is_input();
     }
+
+    const Operand& lower_part(const Expression& part) { return parts[&part] = lower_closed(part); }
 
     Operand lower_closed(const Expression& expression) {
         poll_interrupts();
@@ -112,7 +127,7 @@ private:
         if (expression.op == Operator::atom)
             return narrowed(operand_for(expression.atom), expression);
 
-        node.expression = lower_parts(node, expression);
+        node.expression = with_operands(node, expression, [&](auto& part) { return lower_part(part); });
         node.method = method_of(node.expression);
         if (node.method == Method::replay)
             warn_of_replay(expression);
@@ -125,16 +140,8 @@ private:
         return narrowed(add(std::move(node)), expression);
     }
 
-    // A part that takes values from beside it stays in its parent's node.
-    Expression lower_parts(PlanNode& node, const Expression& expression) {
-        Expression result = expression;
-        for (Expression& part : result.parts)
-            part = is_closed(part) ? refer_to(node, lower_closed(part), part) : lower_parts(node, part);
-        return result;
-    }
-
     Operand operand_for(const Atom& atom) const {
-        Operand operand = roots.at(atom.phenomenon);
+        Operand operand = parts.at(&plan.phenomena[atom.phenomenon].body);
         for (Argument& argument : operand.arguments)
             argument = atom.arguments[argument.variable.value_or(0)];
         return operand;
@@ -199,13 +206,13 @@ private:
     Plan& plan;
     Resolver& resolver;
     std::size_t definition = 0;
-    std::map<std::size_t, Operand> roots;
     std::map<Fingerprint, std::size_t> known;
 };
 
 } // namespace
 
-void lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan, Resolver& resolver) {
+PartOperands lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan,
+                   Resolver& resolver) {
     std::vector<bool> needed(plan.phenomena.size());
     for (const std::size_t index : definitions)
         needed[index] = true;
@@ -226,6 +233,14 @@ void lower(Division& division, const std::vector<std::size_t>& definitions, Plan
         output.fingerprint = fingerprint_of(output, division);
         division.outputs.push_back(std::move(output));
     }
+    return std::move(lowering.parts);
+}
+
+PlanNode node_for_part(const Expression& part, std::size_t definition, const PartOperands& operands) {
+    PlanNode node;
+    node.definition = definition;
+    node.expression = with_operands(node, part, [&](const Expression& inner) { return operands.at(&inner); });
+    return node;
 }
 
 } // namespace phen

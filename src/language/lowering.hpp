@@ -4,9 +4,18 @@
 #include "language/plan.hpp"
 #include "language/resolver.hpp"
 
+#include <map>
+
 namespace phen {
 
+// For each part of a definition's body that can be evaluated alone, the node that it became.
+using PartOperands = std::map<const Expression*, Operand>;
+
 // Adds an output for each of `definitions`, and the nodes that they need. Equal parts share a node.
-void lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan, Resolver& resolver);
+PartOperands lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan,
+                   Resolver& resolver);
+
+// A node for any part of a definition's body, which belongs to no division, and has no columns.
+PlanNode node_for_part(const Expression& part, std::size_t definition, const PartOperands& operands);
 
 } // namespace phen

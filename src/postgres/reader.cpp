@@ -2,7 +2,7 @@
 
 #include "postgres/leaf.hpp"
 #include "postgres/reader.hpp"
-#include "postgres/times.hpp"
+#include "postgres/recognised_span.hpp"
 
 namespace phen {
 namespace {
@@ -62,10 +62,7 @@ public:
 
 private:
     void offer(const SqlRow& row, Span span) {
-        const Stream& stream = program.stream;
-        span = {std::max(span.start, stream.since), span.end > scan.now ? open_end : span.end};
-        if (stream.tick != 0)
-            span = {floor_to_tick(span.start, stream.tick), floor_to_tick(span.end, stream.tick)};
+        span = as_recognised(span, program.stream, scan.now);
         if (span.start > scan.until || (span.is_instant() && view.times.is_interval()))
             return;
 
