@@ -4,7 +4,7 @@ export PG_CONFIG
 
 EXTVERSION = 0.1.0
 extensions := $(basename $(notdir $(wildcard control/*.control)))
-sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine spatial postgres))))
+sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine drawing spatial postgres))))
 
 MODULE_big = phen
 MODULEDIR = extension
