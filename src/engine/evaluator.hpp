@@ -35,7 +35,7 @@ private:
         explicit Series(Spans spans) : owned(std::move(spans)) {}
 
         SpanView view() const { return borrowed != nullptr ? borrowed->spans : owned; }
-        Spans take() && { return borrowed != nullptr ? borrowed->spans : std::move(owned); }
+        Spans take() && { return borrowed != nullptr ? Spans(borrowed->spans) : std::move(owned); }
 
     private:
         const Row* borrowed = nullptr;
