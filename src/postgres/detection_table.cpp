@@ -1,7 +1,6 @@
 #include "language/names.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "postgres/detection_table.hpp"
 
@@ -28,9 +27,9 @@ bool has_columns(Oid table, const std::vector<Column>& wanted) {
         {SqlValue{OIDOID, ObjectIdGetDatum(table)}}, [&](const SqlRow& row) {
             found.push_back({to_utf8(row.text(0)), {row.oid(1), DatumGetInt32(row.values[2]), row.oid(3)}});
         });
-    return std::ranges::equal(
-        wanted, std::ranges::subrange(found.begin(), std::ranges::find(found, "start_time", &Column::name)),
-        [](auto& a, auto& b) { return a.name == b.name && a.type == b.type; });
+    found.erase(std::ranges::find(found, "start_time", &Column::name), found.end());
+    return std::ranges::equal(wanted, found,
+                              [](auto& a, auto& b) { return a.name == b.name && a.type == b.type; });
 }
 
 std::string column_definition(const Column& column) {
