@@ -40,7 +40,7 @@ bool looks_like_data(const Record& record) {
     return record.fields.size() >= fewest_columns && std::ranges::count_if(record.fields, is_value) >= 2;
 }
 
-std::size_t known_names(const Record& record, const Format& format) {
+std::size_t count_known_names(const Record& record, const Format& format) {
     std::set<Role> roles;
     for (const std::string_view field : record.fields) {
         if (const std::optional<Suggestion> suggestion = suggest_role(field))
@@ -82,7 +82,7 @@ Survey survey(std::string_view head, Dialect dialect, const Format& format) {
     for (const Line& line : lines) {
         const bool is_data = looks_like_data(line.record);
         const bool may_be_header = format.header_line ? line.record.line == *format.header_line : !is_data;
-        const std::size_t known = may_be_header ? known_names(line.record, format) : 0;
+        const std::size_t known = may_be_header ? count_known_names(line.record, format) : 0;
         if (may_be_header && (format.header_line || known > std::max<std::size_t>(result.known_names, 1))) {
             result.header = line;
             result.known_names = known;

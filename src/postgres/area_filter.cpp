@@ -23,8 +23,6 @@ namespace phen {
 namespace {
 
 using Columns = std::span<const std::vector<Datum>>;
-using Kind = SpatialCall::Kind;
-
 constexpr int wgs_84 = 4326;
 constexpr std::size_t most_cell_bytes = std::size_t{32} << 20;
 // A distance may depend on another input, such as a table of settings. If it keeps changing, no index pays.
@@ -153,10 +151,10 @@ private:
         std::optional<StoredShape> stored = read_shape(*value);
         if (!stored || area.srid(stored->srid) != srid)
             return unknown_area();
-        if (kind == Kind::boxes_meet)
+        if (kind == SpatialCall::Kind::boxes_meet)
             return box_area(stored->shape);
         // On geography, ST_Covers has rules and errors of its own for points, lines and collections.
-        if (metric != Metric::plane && kind != Kind::near &&
+        if (metric != Metric::plane && kind != SpatialCall::Kind::near &&
             (stored->is_collection || std::ranges::count(stored->shape, Path::Role::line, &Path::role) > 0))
             return unknown_area();
         if (stored->is_collection)
@@ -164,7 +162,7 @@ private:
         return area_around(std::move(stored->shape), DatumGetFloat8(*within), metric);
     }
 
-    Kind kind;
+    SpatialCall::Kind kind;
     Metric metric;
     ShapeArgument area;
     ShapeArgument probe;
@@ -185,8 +183,8 @@ std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, bool i
         return nullptr;
     ShapeArgument area(call->first);
     ShapeArgument probe(call->second);
-    if (call->kind == Kind::second_covers ||
-        (call->kind != Kind::first_covers && !depends_only(area, true, columns)))
+    if (call->kind == SpatialCall::Kind::second_covers ||
+        (call->kind != SpatialCall::Kind::first_covers && !depends_only(area, true, columns)))
         std::swap(area, probe);
     if (!depends_only(area, true, columns) || !depends_only(probe, false, columns))
         return nullptr;

@@ -87,9 +87,6 @@ Spans within_timestamps(Spans spans) {
 }
 
 } // namespace
-} // namespace phen
-
-using namespace phen;
 
 PHEN_FUNCTION(phen_maximal_range) {
     return next_of_instants(fcinfo, maximal_range);
@@ -198,3 +195,5 @@ PHEN_FUNCTION(phen_allen) {
 PHEN_FUNCTION(phen_instants) {
     return range_array_of(instants_argument(PG_GETARG_DATUM(0)));
 }
+
+} // namespace phen

@@ -29,7 +29,7 @@ constexpr std::size_t queue_bytes = std::size_t{1024} * 1024;
 constexpr double rows_for_each_unit_of_setup_cost = 250;
 constexpr std::uint32_t slices_for_each_process = 8;
 
-struct Job {
+struct SharedRead {
     NameData stream;
     Fingerprint plan;
     Time from;
@@ -62,7 +62,7 @@ bool is_event(const Program& program, std::size_t input) {
 }
 
 // Takes slices until there are none left.
-bool read_slices(Job& job, Program& program, Reader& reader) {
+bool read_slices(SharedRead& job, Program& program, Reader& reader) {
     for (std::uint32_t slice = 0; (slice = pg_atomic_fetch_add_u32(&job.next_slice, 1)) < job.slice_count;)
         for (const std::size_t input : program.inputs())
             if (is_event(program, input) &&
@@ -79,7 +79,8 @@ shm_mq* queue_of(shm_toc* contents, int worker) {
 }
 
 void help_to_read(dsm_segment* segment, shm_toc* contents) {
-    Job& job = *server([&] { return static_cast<Job*>(shm_toc_lookup(contents, job_key, false)); });
+    SharedRead& job =
+        *server([&] { return static_cast<SharedRead*>(shm_toc_lookup(contents, job_key, false)); });
     shm_mq_handle* queue = server([&] {
         shm_mq* own = queue_of(contents, ParallelWorkerNumber);
         shm_mq_set_sender(own, MyProc);
@@ -127,7 +128,7 @@ int spare_cores() {
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
 }
 
-Job& start_workers(ParallelContext* context, const Job& job) {
+SharedRead& start_workers(ParallelContext* context, const SharedRead& job) {
     return *server([&] {
         const std::size_t all_queues = queue_bytes * static_cast<std::size_t>(context->nworkers);
         shm_toc_estimate_chunk(&context->estimator, sizeof job);
@@ -135,7 +136,7 @@ Job& start_workers(ParallelContext* context, const Job& job) {
         shm_toc_estimate_keys(&context->estimator, 2);
         InitializeParallelDSM(context);
 
-        auto* shared = new (shm_toc_allocate(context->toc, sizeof job)) Job(job);
+        auto* shared = new (shm_toc_allocate(context->toc, sizeof job)) SharedRead(job);
         pg_atomic_init_u32(&shared->next_slice, 0);
         pg_atomic_init_u32(&shared->is_abandoned, 0);
         shm_toc_insert(context->toc, job_key, shared);
@@ -180,11 +181,11 @@ int useful_workers(const Program& program, double rows) {
 
 std::optional<Reading> read_input_in_parallel(Program& program, const Scan& scan, Time after, int workers,
                                               std::int64_t most_rows, const KeepGoing& keep_going) {
-    Job job{{},         fingerprint_of(program.plan),
-            scan.from,  after,
-            scan.until, scan.now,
-            most_rows,  count_slices(program, after, workers + 1),
-            {},         {}};
+    SharedRead job{{},         fingerprint_of(program.plan),
+                   scan.from,  after,
+                   scan.until, scan.now,
+                   most_rows,  count_slices(program, after, workers + 1),
+                   {},         {}};
     namestrcpy(&job.stream, program.stream.name.c_str());
     ParallelContext* context = server([&] {
         CommandCounterIncrement();
@@ -194,7 +195,7 @@ std::optional<Reading> read_input_in_parallel(Program& program, const Scan& scan
         return CreateParallelContext("$libdir/phen", "phen_read_in_worker", workers);
     });
     const FixedSnapshot as_the_workers;
-    Job& shared = start_workers(context, job);
+    SharedRead& shared = start_workers(context, job);
 
     Reader reader(program, scan, after, keep_going);
     bool is_whole = reader.read_ticks();

@@ -14,27 +14,25 @@ extern "C" {
 namespace phen {
 namespace {
 
-using Kind = SpatialCall::Kind;
-
 struct KnownFunction {
     std::string_view symbol;
     int arguments;
-    Kind kind;
+    SpatialCall::Kind kind;
     Metric metric;
 };
 
 constexpr KnownFunction known_functions[] = {
-    {"ST_Intersects", 2, Kind::near, Metric::plane},
-    {"LWGEOM_dwithin", 3, Kind::near, Metric::plane},
-    {"contains", 2, Kind::first_covers, Metric::plane},
-    {"covers", 2, Kind::first_covers, Metric::plane},
-    {"within", 2, Kind::second_covers, Metric::plane},
-    {"coveredby", 2, Kind::second_covers, Metric::plane},
-    {"gserialized_overlaps_2d", 2, Kind::boxes_meet, Metric::plane},
-    {"geography_intersects", 2, Kind::near, Metric::sphere},
-    {"geography_dwithin", 4, Kind::near, Metric::spheroid},
-    {"geography_covers", 2, Kind::first_covers, Metric::sphere},
-    {"geography_coveredby", 2, Kind::second_covers, Metric::sphere},
+    {"ST_Intersects", 2, SpatialCall::Kind::near, Metric::plane},
+    {"LWGEOM_dwithin", 3, SpatialCall::Kind::near, Metric::plane},
+    {"contains", 2, SpatialCall::Kind::first_covers, Metric::plane},
+    {"covers", 2, SpatialCall::Kind::first_covers, Metric::plane},
+    {"within", 2, SpatialCall::Kind::second_covers, Metric::plane},
+    {"coveredby", 2, SpatialCall::Kind::second_covers, Metric::plane},
+    {"gserialized_overlaps_2d", 2, SpatialCall::Kind::boxes_meet, Metric::plane},
+    {"geography_intersects", 2, SpatialCall::Kind::near, Metric::sphere},
+    {"geography_dwithin", 4, SpatialCall::Kind::near, Metric::spheroid},
+    {"geography_covers", 2, SpatialCall::Kind::first_covers, Metric::sphere},
+    {"geography_coveredby", 2, SpatialCall::Kind::second_covers, Metric::sphere},
 };
 
 // Empty for a function that is not PostGIS's, or not in C.

@@ -25,7 +25,7 @@ struct Heading {
     std::uint32_t count;
 };
 
-class Reader {
+class GeometryReader {
 public:
     // Steps over the SRID, the flags and the box.
     bool open(Datum value) {
@@ -98,7 +98,7 @@ private:
     // The sizes of all rings come first, padded to a multiple of eight bytes.
     bool read_rings(Shape& shape, std::size_t rings) {
         constexpr std::uint32_t shortest_ring = 4;
-        Reader sizes = *this;
+        GeometryReader sizes = *this;
         if (!skip((rings + rings % 2) * sizeof(std::uint32_t)))
             return false;
         for (std::size_t ring = 0; ring < rings; ++ring) {
@@ -118,7 +118,7 @@ private:
 } // namespace
 
 std::optional<StoredPoint> read_point(Datum value) {
-    Reader reader;
+    GeometryReader reader;
     Heading heading{};
     Point place{};
     if (reader.open(value) && reader.read(heading) && heading.type == point && heading.count == 1 &&
@@ -128,7 +128,7 @@ std::optional<StoredPoint> read_point(Datum value) {
 }
 
 std::optional<StoredShape> read_shape(Datum value) {
-    Reader reader;
+    GeometryReader reader;
     if (!reader.open(value))
         return std::nullopt;
     StoredShape result{reader.srid, {}, false};

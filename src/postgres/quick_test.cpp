@@ -24,7 +24,7 @@ constexpr Outcomes greater = 4;
 
 enum class Domain { integer, real, numeric };
 
-struct Operator {
+struct Comparator {
     Oid function;
     Domain domain;
     Outcomes outcomes;
@@ -35,7 +35,7 @@ struct Operator {
     {prefix##LT, domain, less},    {prefix##LE, domain, less | equal},    {prefix##EQ, domain, equal}, \
     {prefix##GT, domain, greater}, {prefix##GE, domain, greater | equal}, {prefix##NE, domain, less | greater}
 
-constexpr Operator operators[] = {
+constexpr Comparator comparators[] = {
     COMPARISONS(F_INT2, Domain::integer),  COMPARISONS(F_INT24, Domain::integer),
     COMPARISONS(F_INT28, Domain::integer), COMPARISONS(F_INT42, Domain::integer),
     COMPARISONS(F_INT4, Domain::integer),  COMPARISONS(F_INT48, Domain::integer),
@@ -67,7 +67,7 @@ bool is_widening(Oid cast) {
     }
 }
 
-struct Operand {
+struct Side {
     static constexpr int no_parameter = -1;
 
     Oid type;
@@ -89,24 +89,23 @@ struct Operand {
     }
 };
 
-std::optional<Operand> operand_of(const Node* node) {
+std::optional<Side> operand_of(const Node* node) {
     if (IsA(node, RelabelType))
         return operand_of(reinterpret_cast<const Node*>(castNode(RelabelType, node)->arg));
     if (IsA(node, FuncExpr) && is_widening(castNode(FuncExpr, node)->funcid))
         return operand_of(static_cast<const Node*>(linitial(castNode(FuncExpr, node)->args)));
     if (IsA(node, Const) && !castNode(Const, node)->constisnull)
-        return Operand{exprType(node), Operand::no_parameter, castNode(Const, node)->constvalue};
+        return Side{exprType(node), Side::no_parameter, castNode(Const, node)->constvalue};
     if (IsA(node, Param) && castNode(Param, node)->paramkind == PARAM_EXTERN)
-        return Operand{server([&] { return getBaseType(exprType(node)); }),
-                       castNode(Param, node)->paramid - 1, 0};
+        return Side{server([&] { return getBaseType(exprType(node)); }), castNode(Param, node)->paramid - 1,
+                    0};
     return std::nullopt;
 }
 
 template <typename Number>
 class Comparison final : public QuickTest {
 public:
-    Comparison(Operand first, Outcomes wanted, Operand second)
-        : left(first), right(second), outcomes(wanted) {}
+    Comparison(Side first, Outcomes wanted, Side second) : left(first), right(second), outcomes(wanted) {}
 
     bool is_true(std::span<const Datum> arguments) const override {
         const auto a = left.value<Number>(arguments);
@@ -125,8 +124,8 @@ private:
         return (outcomes >> (int{a >= b} + int{a > b}) & 1) != 0;
     }
 
-    Operand left;
-    Operand right;
+    Side left;
+    Side right;
     Outcomes outcomes;
 };
 
@@ -149,11 +148,11 @@ private:
     bool result;   // what it then is
 };
 
-bool is_integer(const Operand& operand) {
+bool is_integer(const Side& operand) {
     return operand.type == INT2OID || operand.type == INT4OID || operand.type == INT8OID;
 }
 
-bool is_number(const Operand& operand) {
+bool is_number(const Side& operand) {
     return is_integer(operand) || operand.type == FLOAT4OID || operand.type == FLOAT8OID;
 }
 
@@ -163,9 +162,8 @@ Outcomes mirrored(Outcomes outcomes) {
 }
 
 // Compares the integer with the constant's floor instead.
-std::unique_ptr<QuickTest> compare_with_numeric(const Operand& integer, Outcomes outcomes,
-                                                const Operand& bound) {
-    if (!is_integer(integer) || bound.type != NUMERICOID || bound.parameter != Operand::no_parameter)
+std::unique_ptr<QuickTest> compare_with_numeric(const Side& integer, Outcomes outcomes, const Side& bound) {
+    if (!is_integer(integer) || bound.type != NUMERICOID || bound.parameter != Side::no_parameter)
         return nullptr;
     const auto call = [](PGFunction function, Datum value) {
         return server([&] { return DirectFunctionCall1(function, value); });
@@ -176,16 +174,16 @@ std::unique_ptr<QuickTest> compare_with_numeric(const Operand& integer, Outcomes
     const Datum floor = call(numeric_floor, bound.constant);
     if (!DatumGetBool(server([&] { return DirectFunctionCall2(numeric_eq, floor, bound.constant); })))
         outcomes = (outcomes & greater) | ((outcomes & less) != 0 ? less | equal : 0);
-    return std::make_unique<Comparison<int64>>(
-        integer, outcomes, Operand{INT8OID, Operand::no_parameter, call(numeric_int8, floor)});
+    return std::make_unique<Comparison<int64>>(integer, outcomes,
+                                               Side{INT8OID, Side::no_parameter, call(numeric_int8, floor)});
 }
 
 std::unique_ptr<QuickTest> make_comparison(const OpExpr& test) {
-    const Operator* known = std::ranges::find(operators, test.opfuncid, &Operator::function);
-    if (known == std::end(operators))
+    const Comparator* known = std::ranges::find(comparators, test.opfuncid, &Comparator::function);
+    if (known == std::end(comparators))
         return nullptr;
-    const std::optional<Operand> left = operand_of(static_cast<const Node*>(linitial(test.args)));
-    const std::optional<Operand> right = operand_of(static_cast<const Node*>(lsecond(test.args)));
+    const std::optional<Side> left = operand_of(static_cast<const Node*>(linitial(test.args)));
+    const std::optional<Side> right = operand_of(static_cast<const Node*>(lsecond(test.args)));
     if (!left || !right)
         return nullptr;
     if (known->domain == Domain::real)

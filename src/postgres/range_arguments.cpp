@@ -11,14 +11,14 @@
 namespace phen {
 namespace {
 
-Spans without_instants(Datum ranges, Operand operand) {
+Spans without_instants(Datum ranges, Destination destination) {
     Spans spans = spans_of_range_array(ranges);
     const auto instant =
         std::find_if(spans.begin(), spans.end(), [](Span span) { return span.is_instant(); });
     if (instant != spans.end())
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE,
-                       '"' + std::string(operand.operation) + "\" takes no instant in argument " +
-                           std::string(operand.argument),
+                       '"' + std::string(destination.operation) + "\" takes no instant in argument " +
+                           std::string(destination.argument),
                        "Give that range a length, or leave it out.",
                        "A range both starts and ends at " + time_text(instant->start) + ".");
     return spans;
@@ -57,14 +57,14 @@ Spans spans_argument(Datum ranges) {
     return spans;
 }
 
-Spans intervals_argument(Datum ranges, Operand operand) {
-    Spans intervals = without_instants(ranges, operand);
+Spans intervals_argument(Datum ranges, Destination destination) {
+    Spans intervals = without_instants(ranges, destination);
     sort_unique(intervals);
     return intervals;
 }
 
-Spans state_argument(Datum ranges, Operand operand) {
-    Spans state = without_instants(ranges, operand);
+Spans state_argument(Datum ranges, Destination destination) {
+    Spans state = without_instants(ranges, destination);
     coalesce(state);
     return state;
 }

@@ -10,7 +10,7 @@
 namespace phen {
 
 // Where a set of ranges is going, for the error that refuses an instant.
-struct Operand {
+struct Destination {
     std::string_view operation;
     std::string_view argument;
 };
@@ -18,8 +18,8 @@ struct Operand {
 // Each is sorted and without repeats. A state is also merged.
 Spans instants_argument(Datum timestamps);
 Spans spans_argument(Datum ranges);
-Spans intervals_argument(Datum ranges, Operand operand);
-Spans state_argument(Datum ranges, Operand operand);
+Spans intervals_argument(Datum ranges, Destination destination);
+Spans state_argument(Datum ranges, Destination destination);
 
 Relation relation_argument(Datum name);
 GapTest gap_test_argument(Datum comparison);

@@ -9,6 +9,7 @@ extern "C" {
 #include "utils/fmgroids.h"
 }
 
+namespace phen {
 namespace {
 
 // An array must quote its ranges, and a multirange must not.
@@ -27,8 +28,6 @@ bool is_multirange_literal(std::string_view text) {
 
 } // namespace
 
-using namespace phen;
-
 PHEN_FUNCTION(phen_ranges_in) {
     char* text = PG_GETARG_CSTRING(0);
     if (!is_multirange_literal(text))
@@ -44,3 +43,5 @@ PHEN_FUNCTION(phen_ranges_from_array) {
 PHEN_FUNCTION(phen_ranges_from_multirange) {
     return range_array_of(spans_of_multirange(PG_GETARG_DATUM(0)));
 }
+
+} // namespace phen

@@ -17,7 +17,7 @@ namespace {
 
 int fixed_snapshots = 0;
 
-struct Receiver : DestReceiver {
+struct RowReceiver : DestReceiver {
     const RowVisitor* visit = nullptr;
     MemoryContext row_context = nullptr;
     std::uint64_t rows = 0;
@@ -27,7 +27,7 @@ struct Receiver : DestReceiver {
 // A server error goes on through the executor as what it was. Any other exception stops the query in good
 // order, and is thrown again afterwards.
 bool receive_row(TupleTableSlot* slot, DestReceiver* self) {
-    auto* receiver = static_cast<Receiver*>(self);
+    auto* receiver = static_cast<RowReceiver*>(self);
     slot_getallattrs(slot);
     ++receiver->rows;
     MemoryContext outer = MemoryContextSwitchTo(receiver->row_context);
@@ -66,7 +66,7 @@ void register_table(const RowStore& store) {
 template <typename Run>
 std::uint64_t with_spi(const SqlValues& arguments, const RowVisitor& visit, Run run) {
     static const RowVisitor ignore = [](const SqlRow&) {};
-    Receiver receiver{};
+    RowReceiver receiver{};
     receiver.receiveSlot = receive_row;
     receiver.rStartup = [](DestReceiver*, int, TupleDesc) {};
     receiver.rShutdown = receiver.rDestroy = [](DestReceiver*) {};
