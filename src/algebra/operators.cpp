@@ -44,9 +44,11 @@ Spans select(SpanView spans, Predicate wanted) {
 template <typename Visit>
 void for_each_stretch(SpanView starts, SpanView ends, Visit visit) {
     auto start = starts.begin();
-    auto end = ends.begin();
+    Cursor cursor(ends);
     while (start != starts.end()) {
         const Time first = start->start;
+        // Many keys with a few starts each may share one long series of ends.
+        auto end = ends.end() - std::ssize(cursor.skip([&](Span span) { return span.start <= first; }));
         Time last = first;
         Time stop = first;
         for (; start != starts.end() && start->start <= stop; ++start) {
