@@ -46,11 +46,12 @@ $(OBJS): build/%.o: %.cpp
 	@mkdir -p $(@D)
 	$(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS) -fvisibility=hidden -c -o $@ $<
 
-# The folder is a prerequisite so that removing a part rebuilds the script.
+# The folder is a prerequisite so that removing a part rebuilds the script. A line "@include FILE" becomes that file.
+build/phen_maritime--$(EXTVERSION).sql: examples/maritime.phen
 .SECONDEXPANSION:
 $(DATA_built): build/%--$(EXTVERSION).sql: control/%-$(EXTVERSION) $$(wildcard control/$$*-$(EXTVERSION)/*.sql)
 	@mkdir -p $(@D)
-	cat $(sort $(filter %.sql,$^)) > $@
+	awk '/^@include / { while ((getline line < $$2) > 0) print line; next } 1' $(sort $(filter %.sql,$^)) > $@
 
 installcheck: | build
 build:
