@@ -62,6 +62,11 @@ endif
 suites = unit regress isolation tap load property
 .PHONY: test $(suites:%=test-%) demo lint bench fuzz
 
+# File names reach the demo as they were typed, even with a $ in them.
+override AIS := $(value AIS)
+override PORTS := $(value PORTS)
+export AIS PORTS
+
 test demo lint fuzz:
 	@scripts/$@
 

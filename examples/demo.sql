@@ -32,6 +32,15 @@ FROM sea.fishing_trip
 ORDER BY start_time, vessel, end_time
 LIMIT 8;
 
+\if :{?timeline}
+\else
+    \set timeline timeline.svg
+\endif
+SELECT min(vessel) AS fishing_vessel FROM sea.fishing_trip \gset
+SELECT phen_timeline('sea', jsonb_build_object('vessel', :fishing_vessel)) \g (format=unaligned tuples_only) :timeline
+\echo The timeline of fishing vessel :fishing_vessel is in :timeline
+\echo
+
 \echo Handing the stream to the background worker, and inserting one report of a new vessel at rest in port 7.
 SELECT phen_schedule('sea', every => '1 second') \gset
 INSERT INTO ais (mmsi, ts, sog, geom)
