@@ -22,15 +22,13 @@ CREATE FUNCTION phen_maritime.create_shapes() RETURNS void LANGUAGE plpgsql AS $
 BEGIN
     CREATE VIEW port_shapes AS
     SELECT name, CASE WHEN ST_XMax(area) > 180 AND ST_XMin(area) >= 0 THEN ST_ShiftLongitude(area) ELSE area END AS area,
-           reach AS radius,
-           CASE WHEN reach = 0 AND (SELECT count(*) FROM phen_maritime.flattened(area)) = 1
+           coalesce(radius::float8, 0) AS radius, (radius IS NULL AND ST_Dimension(area) < 2)::integer AS bare,
+           CASE WHEN coalesce(radius, 0) = 0 AND ST_Dimension(area) = 2 AND ST_XMax(phen_maritime.unwrapped(area)) <= 180
                 THEN 'flat' ELSE 'globe' END AS surface
-    FROM (SELECT name, area,
-                 coalesce(radius::float8, CASE WHEN ST_Dimension(area) = 2 THEN 0
-                                               ELSE (SELECT value FROM settings WHERE name = 'port_radius') END) AS reach
-          FROM ports WHERE NOT ST_IsEmpty(area)) p;
+    FROM ports WHERE NOT ST_IsEmpty(area);
     PERFORM phen_maritime.describe('port_shapes', 'The ports as the definitions read them.',
-        'name', 'The port.', 'area', 'An outline or a point.', 'radius', 'Metres around the area.',
+        'name', 'The port.', 'area', 'An outline or a point.', 'radius', 'Its own radius in metres, or 0.',
+        'bare', '1 if it takes the setting port_radius, and otherwise 0.',
         'surface', 'flat for a plain outline; globe if it has a radius or crosses the date line.');
 
     CREATE VIEW fishing_area_shapes AS

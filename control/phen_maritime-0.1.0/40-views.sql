@@ -44,7 +44,7 @@ DECLARE
     line text := format($line$
         FROM (SELECT ST_RemoveRepeatedPoints(ST_MakeLine(ST_Force2D(p.geom) ORDER BY p.ts, p.geom)) AS line
               FROM positions p
-              WHERE p.mmsi = y.vessel AND p.ts BETWEEN y.start_time %1$s AND coalesce(y.end_time, 'infinity') %1$s
+              WHERE p.mmsi = y.vessel AND p.ts >= y.start_time %1$s AND p.ts <= coalesce(y.end_time, 'infinity') %1$s
                 AND phen_square(p.geom) IS NOT NULL
                 AND NOT EXISTS (SELECT FROM jump j WHERE j.vessel = y.vessel AND j.start_time = p.ts %1$s)) t
         WHERE ST_NPoints(line) > 1
@@ -95,7 +95,7 @@ BEGIN
         SELECT t.id, t.vessel AS mmsi, v.name AS vessel_name, v.type AS vessel_type,
                coalesce(a.activity, 'at sea') AS activity, a.place, a.start_time AS since,
                EXISTS (SELECT FROM gap g WHERE g.vessel = t.vessel AND g.end_time IS NULL) AS is_silent,
-               p.ts %1$s AS last_report_time, p.sog::float8 AS sog, p.cog::float8 AS cog,
+               p.ts %1$s AS last_report_time, p.sog::real AS sog, p.cog::real AS cog,
                ST_Force2D(p.geom)::geometry(Point, 4326) AS geom
         FROM tracked t
         LEFT JOIN (SELECT DISTINCT ON (vessel) *
