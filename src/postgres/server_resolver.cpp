@@ -75,7 +75,7 @@ ValueType ServerResolver::wider_type(ValueType first, ValueType second) {
         return {first.id, first.modifier == second.modifier ? first.modifier : -1, first.collation};
     static constexpr std::array<Oid, 9> by_width{INT2OID,   INT4OID,   INT8OID,    NUMERICOID, FLOAT4OID,
                                                  FLOAT8OID, BPCHAROID, VARCHAROID, TEXTOID};
-    const Oid wider = std::ranges::max({dictionary.type(first).base, dictionary.type(second).base}, {},
+    const Oid wider = std::ranges::max(dictionary.type(first).base, dictionary.type(second).base, {},
                                        [](Oid type) { return std::ranges::find(by_width, type); });
     return {wider, -1, first.collation};
 }
