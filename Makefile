@@ -2,15 +2,26 @@
 PG_CONFIG ?= pg_config
 export PG_CONFIG
 
-EXTVERSION = 0.1.0
-extensions := $(basename $(notdir $(wildcard control/*.control)))
+server_version := $(word 2,$(shell $(PG_CONFIG) --version 2>/dev/null))
+server_major := $(shell echo '$(server_version)' | sed 's/[^0-9].*//')
+ifneq ($(filter 7 8 9 10 11 12 13 14,$(server_major)),)
+$(error phen needs PostgreSQL 15 or later, but $(PG_CONFIG) is for $(server_version). \
+        Set PG_CONFIG to the pg_config of a newer server)
+else ifneq ($(filter-out 15,$(server_major)),)
+$(warning phen is tested on PostgreSQL 15, not on $(server_version). Run `make test` before you rely on it.)
+endif
+
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" control/phen.control)
+# control/NAME-1.0/ makes the install script NAME--1.0.sql, and control/NAME-1.0--1.1/ an update script.
+script_folders := $(patsubst %/,%,$(wildcard control/*-*/))
+script_of = build/$(subst ----,--,$(subst -,--,$(notdir $(1)))).sql
 sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine drawing spatial postgres))))
 
 MODULE_big = phen
 MODULEDIR = extension
 OBJS = $(sources:%.cpp=build/%.o)
-DATA = $(wildcard control/*.control control/*--*--*.sql)
-DATA_built = $(extensions:%=build/%--$(EXTVERSION).sql)
+DATA = $(wildcard control/*.control)
+DATA_built = $(foreach folder,$(script_folders),$(call script_of,$(folder)))
 EXTRA_CLEAN = build
 
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
@@ -32,7 +43,7 @@ SERVER_CXXFLAGS = -isystem $(includedir_server) -DPGDLLEXPORT='__attribute__((vi
 # `make demo` and `make test` install PGXS when it is missing, so this file must parse without it.
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifeq ($(PGXS),)
-all install installcheck:
+all install uninstall installcheck:
 	$(error PGXS not found through $(PG_CONFIG). Run scripts/packages build, or set PG_CONFIG)
 else
 include $(PGXS)
@@ -46,12 +57,11 @@ $(OBJS): build/%.o: %.cpp
 	@mkdir -p $(@D)
 	$(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS) -fvisibility=hidden -c -o $@ $<
 
-# The folder is a prerequisite so that removing a part rebuilds the script. A line "@include FILE" becomes that file.
-build/phen_maritime--$(EXTVERSION).sql: examples/maritime.phen
-.SECONDEXPANSION:
-$(DATA_built): build/%--$(EXTVERSION).sql: control/%-$(EXTVERSION) $$(wildcard control/$$*-$(EXTVERSION)/*.sql)
-	@mkdir -p $(@D)
-	awk '/^@include / { while ((getline line < $$2) > 0) print line; next } 1' $(sort $(filter %.sql,$^)) > $@
+# A line "@include FILE" becomes that file. The folder is a prerequisite so that removing a part rebuilds the script.
+$(foreach folder,$(script_folders),$(eval $(call script_of,$(folder)): $(folder) $(wildcard $(folder)/*.sql)))
+$(DATA_built): $(wildcard examples/*.phen) | build
+	awk '/^@include / { while ((got = getline line < $$2) > 0) print line; if (got < 0) exit 1; next } 1' \
+		$(sort $(filter %.sql,$^)) > $@
 
 installcheck: | build
 build:
@@ -59,19 +69,25 @@ build:
 endif
 
 # Each script installs the packages it lacks and then builds, in a make that finds them.
-suites = unit regress isolation tap load property
-.PHONY: test $(suites:%=test-%) demo lint bench fuzz
+suites = unit regress isolation tap load property install
+.PHONY: test $(suites:%=test-%) demo lint bench fuzz deb dist package-test upgrade-test
 
 # File names reach the demo as they were typed, even with a $ in them.
 override AIS := $(value AIS)
 override PORTS := $(value PORTS)
 export AIS PORTS
 
-test demo lint fuzz:
+test demo lint fuzz deb dist:
 	@scripts/$@
 
 $(suites:%=test-%): test-%:
 	@scripts/test $*
+
+package-test:
+	@test/package/run
+
+upgrade-test:
+	@test/package/upgrade
 
 bench:
 	@scripts/packages build server python

@@ -1,0 +1,10 @@
+-- Updates the extensions and carries on: for one step, and then to the end.
+SET client_min_messages = warning;
+ALTER EXTENSION phen UPDATE;
+\if :maritime
+    ALTER EXTENSION phen_maritime UPDATE;
+\endif
+
+INSERT INTO ais SELECT * FROM feed WHERE ts > :'stopped_at';
+SELECT format('CALL phen_run(%L, %L)', stream, query_time + step) FROM phen_streams \gexec
+SELECT format('CALL phen_run(%L)', stream) FROM phen_streams \gexec
