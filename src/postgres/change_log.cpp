@@ -15,8 +15,11 @@ constexpr std::size_t max_entities = 500000;
 constexpr std::size_t max_spelled_bytes = std::size_t{32} << 20;
 
 void keep_earliest(std::vector<Time>& times) {
+    if (times.size() > max_late_times) {
+        std::nth_element(times.begin(), times.begin() + max_late_times, times.end());
+        times.resize(max_late_times);
+    }
     std::ranges::sort(times);
-    times.resize(std::min(times.size(), max_late_times));
 }
 
 std::string_view bytes_of(Datum datum, Oid type) {
@@ -81,7 +84,7 @@ void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
         const std::int64_t number = type == INT8OID   ? DatumGetInt64(entity.value)
                                     : type == INT4OID ? DatumGetInt32(entity.value)
                                                       : DatumGetInt16(entity.value);
-        earliest = &numbers.try_emplace(number, time).first->second;
+        earliest = &numbers.find_or_add(number, time);
     } else {
         bytes = bytes_of(entity.value, type);
         auto known = others.find(bytes);
@@ -95,11 +98,13 @@ void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
 }
 
 void NoteTaker::note_late_time(Time time) {
-    if (time >= window_start)
+    if (time >= late_time_limit)
         return;
     notes.late_times.push_back(time);
-    if (notes.late_times.size() == 16 * max_late_times)
+    if (notes.late_times.size() == 16 * max_late_times) {
         keep_earliest(notes.late_times);
+        late_time_limit = notes.late_times.back();
+    }
 }
 
 void NoteTaker::note_new_row(const Layout& layout, NullableDatum entity, std::optional<Span> times) {
@@ -145,10 +150,10 @@ void NoteTaker::store(std::int64_t input_id) {
     std::vector<std::string> entities;
     std::vector<Time> times;
     if (notes.entities) {
-        for (const auto& [number, earliest] : numbers) {
+        numbers.for_each([&](std::int64_t number, Time earliest) {
             entities.push_back(std::to_string(number));
             times.push_back(earliest);
-        }
+        });
         for (const auto& [key, entity] : others) {
             entities.push_back(entity.text);
             times.push_back(entity.earliest);

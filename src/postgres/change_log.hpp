@@ -5,6 +5,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "postgres/number_map.hpp"
 #include "postgres/row_times.hpp"
 
 namespace phen {
@@ -32,7 +33,7 @@ public:
         TimeColumns times;
     };
 
-    explicit NoteTaker(Time late_before) : window_start(late_before) {}
+    explicit NoteTaker(Time late_before) : window_start(late_before), late_time_limit(late_before) {}
 
     // Entities of more than one type could not be read back, so they then count as unknown.
     void expect(const Layout& layout) {
@@ -61,9 +62,10 @@ private:
     void note_late_time(Time time);
 
     Time window_start;
+    Time late_time_limit; // no later time can be among the earliest
     Oid entity_type = InvalidOid;
     Notes notes;
-    std::unordered_map<std::int64_t, Time> numbers;
+    NumberMap<Time> numbers;
     std::unordered_map<std::string, Spelled> others; // by their bytes
     std::size_t spelled_bytes = 0;
     std::string bytes;

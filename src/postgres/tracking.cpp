@@ -17,6 +17,7 @@ extern "C" {
 #include "commands/extension.h"
 #include "commands/trigger.h"
 #include "parser/parser.h"
+#include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
 }
@@ -136,6 +137,8 @@ std::vector<Oid> remember_partitions(const StoredPhenomenon& stored) {
     std::vector<Oid> found;
     if (kind_of(stored.tracked_table) != RELKIND_PARTITIONED_TABLE)
         return found;
+    // The parent is locked first, as DROP TABLE of a partition does, so those found will stay.
+    server([&] { LockRelationOid(stored.tracked_table, AccessShareLock); });
     execute_on_catalogue(
         R"(WITH RECURSIVE part (id) AS (
                SELECT $2::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = part.id)

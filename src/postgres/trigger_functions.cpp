@@ -42,7 +42,6 @@ struct Tracked {
     TrackedInput source;
     NoteTaker taker;
     bool is_confirmed = false;
-    Command asked_in{InvalidSubTransactionId, InvalidCommandId};
     // An update that moves a row to another partition shows as a delete, and then at once an insert.
     std::optional<DeletedRow> perhaps_moving;
 };
@@ -71,7 +70,10 @@ void at_transaction_event(XactEvent event, void* /*argument*/) {
         enter_cpp(
             [](FunctionCallInfo) {
                 server([] { PushActiveSnapshot(GetTransactionSnapshot()); });
+                // A transaction can be made read-only after it has written. An abort resets this too.
+                const bool was_read_only = std::exchange(XactReadOnly, false);
                 store_pending_notes();
+                XactReadOnly = was_read_only;
                 server(PopActiveSnapshot);
                 return Datum{0};
             },
@@ -96,14 +98,6 @@ Command current_command() {
             ActiveSnapshotSet() ? GetActiveSnapshot()->curcid : GetCurrentCommandId(false)};
 }
 
-// The value of a WHEN clause: true once in each command, until the trigger has fired.
-Datum ask_for_confirmation(Tracked& input) {
-    if (input.is_confirmed)
-        return BoolGetDatum(false);
-    const Command now = current_command();
-    return BoolGetDatum(std::exchange(input.asked_in, now) != now);
-}
-
 void settle_deleted_row(Tracked& input, bool has_moved) {
     if (!input.perhaps_moving)
         return;
@@ -120,7 +114,13 @@ Oid argument_type(FunctionCallInfo fcinfo, int argument) {
     return server([&] { return getBaseType(get_fn_expr_argtype(fcinfo->flinfo, argument)); });
 }
 
-const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
+// Lasts as long as the statement that calls a WHEN clause.
+struct CallSite {
+    NoteTaker::Layout layout;
+    bool has_asked = false;
+};
+
+CallSite& call_site(FunctionCallInfo fcinfo) {
     void*& cached = fcinfo->flinfo->fn_extra;
     if (cached == nullptr) {
         const Oid entity = argument_type(fcinfo, first_of_row);
@@ -131,10 +131,19 @@ const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
         const NoteTaker::Layout layout{
             is_readable ? entity : BOOLOID,
             {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid}};
-        cached = new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof layout); }))
-            NoteTaker::Layout(layout);
+        cached = new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(CallSite)); }))
+            CallSite{layout};
     }
-    return *static_cast<const NoteTaker::Layout*>(cached);
+    return *static_cast<CallSite*>(cached);
+}
+
+const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
+    return call_site(fcinfo).layout;
+}
+
+// The value of a WHEN clause: true once in each statement, until the trigger has fired.
+Datum ask_for_confirmation(FunctionCallInfo fcinfo, const Tracked& input) {
+    return BoolGetDatum(!input.is_confirmed && !std::exchange(call_site(fcinfo).has_asked, true));
 }
 
 Tracked& tracked(FunctionCallInfo fcinfo) {
@@ -250,7 +259,7 @@ PHEN_FUNCTION(phen_note_insert) {
         phen::settle_deleted_row(input, input.perhaps_moving->command == phen::current_command());
     input.taker.note_new_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row],
                              phen::times_at(fcinfo, phen::first_of_row));
-    return phen::ask_for_confirmation(input);
+    return phen::ask_for_confirmation(fcinfo, input);
 }
 
 PHEN_FUNCTION(phen_note_update) {
@@ -259,14 +268,14 @@ PHEN_FUNCTION(phen_note_update) {
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
     phen::note_update(fcinfo, input.taker);
-    return phen::ask_for_confirmation(input);
+    return phen::ask_for_confirmation(fcinfo, input);
 }
 
 PHEN_FUNCTION(phen_note_delete) {
     const phen::UnlimitedHeap never_fails_the_writer;
     phen::Tracked& input = phen::tracked(fcinfo);
     phen::note_delete(fcinfo, input);
-    return phen::ask_for_confirmation(input);
+    return phen::ask_for_confirmation(fcinfo, input);
 }
 
 PHEN_FUNCTION(phen_confirm_notes) {
