@@ -37,6 +37,7 @@ CREATE TABLE phen_catalog.phenomenon (
     tracked_table regclass,
     tracked_by    text,
     unusable_rows bigint,
+    oldest_after_strays timestamptz,
     UNIQUE (stream_id, name)
 );
 COMMENT ON TABLE phen_catalog.phenomenon IS 'Each input and definition, as text, with its view or table.';

@@ -27,6 +27,7 @@ struct StoredPhenomenon {
     std::string tracked_by;                    // the column whose values the triggers note
     std::optional<std::int64_t> unusable_rows; // when they were last counted
     Time last_deleted = distant_past;
+    Time oldest_after_strays = open_end;
 };
 
 struct Stream {
