@@ -31,7 +31,7 @@ COMMENT ON SEQUENCE phen_catalog.run_id_seq IS 'Numbers runs.';
 CREATE EVENT TRIGGER phen_after_drop ON sql_drop EXECUTE FUNCTION phen_catalog.after_drop();
 COMMENT ON EVENT TRIGGER phen_after_drop IS 'Forgets streams, views and tables that were dropped.';
 CREATE EVENT TRIGGER phen_after_alter ON ddl_command_end
-WHEN TAG IN ('ALTER SCHEMA', 'ALTER SEQUENCE', 'ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE')
+WHEN TAG IN ('ALTER SCHEMA', 'ALTER SEQUENCE', 'ALTER TABLE', 'ALTER VIEW', 'ALTER FOREIGN TABLE', 'ALTER EXTENSION')
 EXECUTE FUNCTION phen_catalog.after_alter();
 COMMENT ON EVENT TRIGGER phen_after_alter IS 'Follows renamed schemas and detached partitions.';
 ALTER EVENT TRIGGER phen_after_drop ENABLE ALWAYS;

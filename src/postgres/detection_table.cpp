@@ -77,6 +77,8 @@ Oid create_table(const Stream& stream, const std::string& name, const Phenomenon
     if (definition.entity_column)
         key = quote_name(from_utf8(definition.columns[*definition.entity_column].name)) + ", " + key;
     execute("CREATE INDEX " + index_name(stream, name, "idx") + " ON " + table + " (" + key + ")");
+    // Every role can read a comment, so it must not give the definition away.
+    execute("COMMENT ON TABLE " + table + " IS 'Detections. The view phen_phenomena has their definition.'");
     comment_on_columns(table);
     return server([&] { return get_relname_relid(name.c_str(), stream.schema); });
 }
@@ -92,7 +94,6 @@ void ensure_table(const Stream& stream, StoredPhenomenon& stored, const Phenomen
         stored.relation = create_table(stream, stored.name, definition);
         stored.computed_as.reset();
     }
-    execute("COMMENT ON TABLE " + qualified_name(stored.relation) + " IS " + quote_text(stored.definition));
 }
 
 void execute_drop(const std::string& sql, const std::string& hint) {
