@@ -1,4 +1,5 @@
 #include "algebra/interrupt.hpp"
+#include "engine/codec.hpp"
 #include "language/diagnostic.hpp"
 
 #include "postgres/guard.hpp"
@@ -82,6 +83,11 @@ Failure describe_current_exception() noexcept {
             return describe(error);
         } catch (const DefinitionError& error) {
             return describe(located_error(sqlstate_of(error.fault), error.diagnostic));
+        } catch (const DamagedState& damage) {
+            return describe(
+                SqlError(ERRCODE_DATA_CORRUPTED,
+                         std::string("the working memory of the stream is damaged: ") + damage.what(),
+                         "phen_refresh rebuilds it from the input."));
         } catch (const HeapLimitReached&) {
             return describe(
                 SqlError(ERRCODE_OUT_OF_MEMORY,
