@@ -19,7 +19,10 @@ WHERE p.is_input AND p.kind IN ('event', 'state', 'dynamic')
       SELECT FROM part
       WHERE 2 > (SELECT pg_catalog.count(*) FROM pg_catalog.pg_trigger t
                  JOIN pg_catalog.pg_class c ON c.oid = t.tgrelid AND c.relkind <> 'f'
-                 WHERE t.tgrelid = part.id AND t.tgenabled IN ('A', 'O')
+                 WHERE t.tgrelid = part.id
+                   -- A subscription fires only those that are enabled always.
+                   AND (t.tgenabled = 'A' OR t.tgenabled = 'O' AND NOT EXISTS (
+                        SELECT FROM pg_catalog.pg_subscription_rel WHERE srrelid IN (part.id, p.tracked_table)))
                    AND t.tgname IN ('phen_' || p.id::text || '_insert', 'phen_' || p.id::text || '_update')));
 COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no trigger sees.';
 
