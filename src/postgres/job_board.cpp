@@ -37,8 +37,13 @@ SharedBoard* board = nullptr;
 shmem_request_hook_type next_request_hook = nullptr;
 shmem_startup_hook_type next_startup_hook = nullptr;
 
+// Frequent schedules keep their workers, and must not starve parallel queries and logical replication.
+std::size_t seat_count() {
+    return static_cast<std::size_t>(max_worker_processes + 1) / 2;
+}
+
 Size board_size() {
-    return sizeof(SharedBoard) + max_worker_processes * sizeof(Seat);
+    return sizeof(SharedBoard) + seat_count() * sizeof(Seat);
 }
 
 void request_board() {
@@ -58,7 +63,7 @@ void attach_board() {
         std::construct_at(board);
         board->lock = &GetNamedLWLockTranche(board_name)->lock;
         board->seats = reinterpret_cast<Seat*>(board + 1);
-        std::uninitialized_value_construct_n(board->seats, max_worker_processes);
+        std::uninitialized_value_construct_n(board->seats, seat_count());
     }
     LWLockRelease(AddinShmemInitLock);
 }
@@ -123,7 +128,7 @@ void JobBoard::remove(Job& job) const {
 }
 
 std::span<Seat> JobBoard::seats() const {
-    return {shared.seats, static_cast<std::size_t>(max_worker_processes)};
+    return {shared.seats, seat_count()};
 }
 
 Seat* JobBoard::seat(std::uint64_t ticket) const {
@@ -162,6 +167,10 @@ void JobBoard::start_afresh(Latch* launcher) const {
     shared.launcher = launcher;
     shared.job_count = 0;
     std::ranges::fill(seats(), Seat{});
+}
+
+bool JobBoard::has_launcher() const {
+    return shared.launcher != nullptr;
 }
 
 void JobBoard::wake_launcher() const {

@@ -31,7 +31,7 @@ struct Job {
     Oid database = InvalidOid;
     std::int64_t stream = survey;
     Oid owner = InvalidOid;
-    Time scheduled_at = 0;
+    TransactionId version = 0;
     Duration every = 0;
     int writer_pid = 0; // the session that wrote the schedule, which may be restoring a dump
 
@@ -90,6 +90,7 @@ public:
     bool take_missed_survey() const;
 
     void start_afresh(Latch* launcher) const;
+    bool has_launcher() const; // false if the postmaster had no slot for it
     void wake_launcher() const;
 
 private:

@@ -68,15 +68,17 @@ bool post(const JobBoard& board, const Schedule& schedule, int writer_pid) {
     const Job fresh{.database = MyDatabaseId,
                     .stream = schedule.stream,
                     .owner = schedule.owner,
-                    .scheduled_at = schedule.scheduled_at,
+                    .version = schedule.version,
                     .every = schedule.every,
                     .writer_pid = writer_pid,
                     .due = steady_now()};
     Job* job = board.find(MyDatabaseId, schedule.stream);
     if (job == nullptr)
         return board.add(fresh) != nullptr;
-    if (job->scheduled_at != schedule.scheduled_at || job->every != schedule.every)
+    if (job->version != schedule.version)
         *job = fresh;
+    else if (std::exchange(job->every, schedule.every) != schedule.every)
+        job->due = fresh.due;
     return true;
 }
 
@@ -172,9 +174,13 @@ Outcome do_job(const Job& job, std::uint64_t ticket) {
     show_activity("reading schedules");
     if (job.stream == survey)
         return in_transaction(ticket, survey_schedules).value_or(Outcome{});
-    for (Turn turn(job);;)
+    for (Turn turn(job);;) {
         if (const std::optional<Outcome> outcome = in_transaction(ticket, [&] { return turn.do_batch(); }))
             return *outcome;
+        // Catching up after a failure may take hours, and one committed batch shows that the cause is gone.
+        if (const JobBoard board; Job* posted = board.find(job.database, job.stream))
+            posted->failures = 0;
+    }
 }
 
 } // namespace phen

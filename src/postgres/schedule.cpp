@@ -5,6 +5,7 @@
 
 extern "C" {
 #include "access/xact.h"
+#include "access/xlog.h"
 }
 
 namespace phen {
@@ -13,11 +14,15 @@ namespace {
 // A tiny step must not keep a worker spinning.
 constexpr Duration shortest_period = USECS_PER_SEC / 100;
 
+std::int64_t this_cluster() {
+    return static_cast<std::int64_t>(GetSystemIdentifier());
+}
+
 std::vector<Schedule> read_where(const std::string& condition, const SqlValues& arguments) {
     std::vector<Schedule> found;
     execute_on_catalogue(
         R"(SELECT j.stream_id, s.name, s.anchor, n.oid, n.nspowner, coalesce(j.every, s.step, '1 second'),
-                  j.clock, j.scheduled_at, s.query_time, j.xmin <> j.confirmed_in
+                  j.clock, j.xmin, s.query_time, j.confirmed_in, j.confirmed_on
            FROM phen_catalog.schedule j
            LEFT JOIN phen_catalog.stream s ON s.id = j.stream_id
            LEFT JOIN pg_class c ON c.oid = s.anchor
@@ -25,11 +30,13 @@ std::vector<Schedule> read_where(const std::string& condition, const SqlValues& 
            WHERE )" +
             condition,
         arguments, [&](const SqlRow& row) {
+            const TransactionId version = DatumGetTransactionId(row.values[7]);
+            const bool is_confirmed =
+                DatumGetTransactionId(row.values[9]) == version && row.integer(10) == this_cluster();
             found.push_back(
                 {row.integer(0), row.text(1), row.oid(2), row.oid(3), row.oid(4),
                  std::max(duration_of(DatumGetIntervalP(row.values[5]), "every"), shortest_period),
-                 row.text(6) == "wall", row.time(7, 0), row.time(8, distant_past),
-                 DatumGetBool(row.values[9])});
+                 row.text(6) == "wall", version, row.time(8, distant_past), !is_confirmed});
         });
     return found;
 }
@@ -58,7 +65,7 @@ bool has_restoring_session(int writer_pid) {
     return execute_on_catalogue(
                R"(SELECT FROM pg_stat_activity
                   WHERE datname = current_database() AND (application_name = 'pg_restore' OR
-                      pid = $1 AND backend_type = 'client backend' AND query !~* '^\s*select'
+                      pid = $1 AND backend_type = 'client backend' AND query !~* '^\s*select (?!pg_catalog\.)'
                       AND (state <> 'idle' OR state_change > clock_timestamp() - interval '5 seconds')))",
                {sql_integer(writer_pid)}) > 0;
 }
@@ -76,11 +83,11 @@ std::optional<Schedule> read_schedule(std::int64_t stream) {
 
 void store_schedule(std::int64_t stream, std::optional<Duration> every, const std::string& clock) {
     execute_on_catalogue(
-        R"(INSERT INTO phen_catalog.schedule VALUES ($1, $2, $3, clock_timestamp(), $4)
+        R"(INSERT INTO phen_catalog.schedule VALUES ($1, $2, $3, $4, $5)
            ON CONFLICT (stream_id) DO UPDATE
-           SET (every, clock, scheduled_at, confirmed_in) = (excluded.every, $3, excluded.scheduled_at, $4))",
+           SET (every, clock, confirmed_in, confirmed_on) = ($2, $3, $4, $5))",
         {sql_integer(stream), every ? sql_interval(*every) : sql_null(INTERVALOID), sql_text(clock),
-         current_xid()});
+         current_xid(), sql_integer(this_cluster())});
 }
 
 bool forget_schedule(std::int64_t stream) {
@@ -94,8 +101,9 @@ bool is_restore_under_way(const Schedule& schedule, int writer_pid) {
 }
 
 void confirm_restored(const Schedule& schedule) {
-    execute_on_catalogue("UPDATE phen_catalog.schedule SET confirmed_in = $2 WHERE stream_id = $1",
-                         {sql_integer(schedule.stream), current_xid()});
+    execute_on_catalogue(
+        "UPDATE phen_catalog.schedule SET confirmed_in = $2, confirmed_on = $3 WHERE stream_id = $1",
+        {sql_integer(schedule.stream), current_xid(), sql_integer(this_cluster())});
 }
 
 } // namespace phen

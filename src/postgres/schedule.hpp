@@ -13,7 +13,7 @@ struct Schedule {
     Oid owner = InvalidOid;
     Duration every = 0;
     bool follows_wall_clock = false;
-    Time scheduled_at = 0;
+    TransactionId version = 0; // the row's xmin
     Time query_time = distant_past;
     bool is_restored = false; // it came from a dump, and has not run since
 };

@@ -14,6 +14,7 @@ extern "C" {
 #include "access/xlog.h"
 #include "catalog/pg_authid.h"
 #include "catalog/pg_database.h"
+#include "commands/event_trigger.h"
 #include "commands/trigger.h"
 #include "utils/acl.h"
 #include "utils/syscache.h"
@@ -80,7 +81,10 @@ struct Status {
 };
 
 Status status_on_board(std::int64_t stream) {
+    constexpr const char* no_slot = "no worker slot free (see max_worker_processes)";
     const JobBoard board;
+    if (!board.has_launcher())
+        return {no_slot};
     const Job* job = board.find(MyDatabaseId, stream);
     if (job == nullptr)
         job = board.find(MyDatabaseId, survey);
@@ -89,7 +93,7 @@ Status status_on_board(std::int64_t stream) {
     const std::string error = job->failures > 0 ? job->error.data() : "";
     switch (job->obstacle) {
     case Obstacle::no_slot:
-        return {"no worker slot free (see max_worker_processes)", error, job->failures};
+        return {no_slot, error, job->failures};
     case Obstacle::restore:
         return {"waiting for restore"};
     case Obstacle::full_board:
@@ -149,6 +153,19 @@ PHEN_FUNCTION(phen_note_schedule) {
     if (JobBoard::exists())
         tell_launcher_at_commit();
     return PointerGetDatum(nullptr);
+}
+
+PHEN_FUNCTION(phen_note_altered_schedule) {
+    using namespace phen;
+    if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
+        throw SqlError(ERRCODE_E_R_I_E_EVENT_TRIGGER_PROTOCOL_VIOLATED,
+                       "this function is for an event trigger");
+    if (JobBoard::exists() &&
+        execute_on_catalogue(
+            "SELECT FROM pg_event_trigger_ddl_commands() WHERE object_identity = 'phen_catalog.schedule'") >
+            0)
+        tell_launcher_at_commit();
+    PG_RETURN_VOID();
 }
 
 PHEN_FUNCTION(phen_schedule_status) {
