@@ -9,7 +9,7 @@ use Test::More;
 use Time::HiRes qw(sleep time);
 
 our @EXPORT = qw(start_server create_database create_stream report eventually detects has_status
-  sleeps_in_run $workers);
+  sleeps_in_run wait_for_turns $workers);
 
 our $workers = "pg_stat_activity WHERE backend_type = 'phen worker'";
 
@@ -80,6 +80,16 @@ sub detects {
 sub has_status {
     my ($node, $database, $stream, $pattern, $name) = @_;
     eventually($node, $database, "status ~ '^($pattern)' FROM phen_streams WHERE stream = '$stream'", $name);
+}
+
+# Returns when a whole turn of a worker has passed, so that a test can show what it did not do.
+sub wait_for_turns {
+    my ($node, $database) = @_;
+    for (1 .. 2) {
+        my $now = $node->safe_psql($database, 'SELECT now()');
+        eventually($node, $database,
+            "EXISTS (SELECT FROM $workers AND datname = '$database' AND query_start > '$now')");
+    }
 }
 
 # Leaves the stream's worker in a run that outlasts the test.
