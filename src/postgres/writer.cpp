@@ -35,9 +35,12 @@ std::vector<KeyColumn> key_columns(Program& program, const Phenomenon& definitio
     std::vector<KeyColumn> keys;
     for (const Column& column : definition.columns) {
         const TypeInfo& type = program.dictionary.type(column.type);
+        // The server finds no operator for a domain over an enum.
+        const bool can_compare = OidIsValid(type.operations->lt_opr) &&
+                                 (type.operations->typtype != TYPTYPE_ENUM || type.base == column.type.id);
         keys.push_back({quote_name(from_utf8(column.name)),
                         {"k" + std::to_string(keys.size() + 1), type.base, type.collation},
-                        OidIsValid(type.operations->lt_opr) ? type.operations->eq_opr : InvalidOid});
+                        can_compare ? type.operations->eq_opr : InvalidOid});
     }
     return keys;
 }
@@ -122,12 +125,21 @@ std::int64_t TableWriter::apply(Time query_time) {
                                       "UPDATE " + table + " t SET (end_time, duration_seconds, during) = (" +
                                           time_values + ") FROM changes c WHERE " + match(),
                                       {});
-    const std::uint64_t insertions =
-        run(inserted,
-            "INSERT INTO " + table + " (" + names +
-                "start_time, end_time, duration_seconds, during, detected_at) " + "SELECT " + values +
-                "c.start_time, " + time_values + ", $1 FROM changes c",
-            {sql_time(query_time)});
+    std::uint64_t insertions = 0;
+    try {
+        insertions = run(inserted,
+                         "INSERT INTO " + table + " (" + names +
+                             "start_time, end_time, duration_seconds, during, detected_at) " + "SELECT " +
+                             values + "c.start_time, " + time_values + ", $1 FROM changes c",
+                         {sql_time(query_time)});
+    } catch (const ServerError& error) {
+        if (error.data->sqlerrcode != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+            throw;
+        throw SqlError(
+            error.data->sqlerrcode, "a detection is too large for table " + table,
+            "Put a hash of the long value in the head, with \"is\", or drop the table's index on it.",
+            error.what());
+    }
     notify(stream_name, table_name, insertions, updates, deletions);
     return static_cast<std::int64_t>(insertions + updates + deletions);
 }
