@@ -2,6 +2,7 @@
 
 #include "algebra/interrupt.hpp"
 #include "algebra/relations.hpp"
+#include "language/characters.hpp"
 #include "language/conjunction.hpp"
 #include "language/names.hpp"
 #include "language/parser.hpp"
@@ -271,6 +272,22 @@ void name_columns(Phenomenon& definition) {
     }
 }
 
+// By the rules these are variables and text, which is seldom what one who knows SQL means.
+void warn_of_sql_constants(const Formula& formula, std::vector<Diagnostic>& warnings) {
+    if (formula.syntax == Syntax::variable) {
+        const std::string name = folded(formula.text);
+        if (name == "true" || name == "false" || name == "null")
+            warnings.push_back({formula.extent, quoted(formula.text) + " is a variable, not a constant",
+                                name == "null" ? "No constant stands for NULL. Write _ to match any value."
+                                               : "Write " + name + " in lower case."});
+    } else if (formula.syntax == Syntax::word && formula.text == "null") {
+        warnings.push_back({formula.extent, "null is the text 'null' here",
+                            "No constant stands for NULL. A variable that is used twice never takes it."});
+    }
+    for (const Formula& operand : formula.operands)
+        warn_of_sql_constants(operand, warnings);
+}
+
 } // namespace
 
 void check_definition(Plan& plan, Phenomenon& definition, Resolver& resolver, Clock clock) {
@@ -285,6 +302,7 @@ void check_definition(Plan& plan, Phenomenon& definition, Resolver& resolver, Cl
                                   ", but its formula is " + described(found),
                               "Begin the statement with " + quoted(kind_name(found)) + ".");
     assign_scopes(definition, plan.warnings);
+    warn_of_sql_constants(definition.statement.body, plan.warnings);
     for (std::size_t i = 0; i < definition.columns.size(); ++i)
         definition.columns[i].type = definition.variables[i].type;
 }

@@ -15,7 +15,7 @@ struct Advice {
     std::string_view hint;
 };
 
-// For habits from the paper, from Prolog and from other languages.
+// For habits from the paper, from Prolog, from SQL and from other languages.
 constexpr auto advice = std::to_array<Advice>({
     {"...", "Write _ for each argument that does not matter, or name those that do: ais(mmsi: V, sog: S)."},
     {",", R"(Join formulas and conditions with "and".)"},
@@ -25,11 +25,18 @@ constexpr auto advice = std::to_array<Advice>({
     {"\\=", "Inequality is written <>."},
     {"\\==", "Inequality is written <>."},
     {"=>", "A named argument is written ais(mmsi: V), and \"at least\" is >=."},
-    {"->", "A range is written E ~> F."},
+    {"->", "A range is written E ~> F. To look into JSON, call jsonb_extract_path_text(J, key)."},
     {"→", "A range is written E ~> F."},
     {"/*", "A comment starts with % or --."},
     {"//", "A comment starts with % or --."},
     {"#", "A comment starts with % or --."},
+    {"after", R"(Write "B before A" for "A after B".)"},
+    {"as", "A cast is written X::text."},
+    {"between", "Join two comparisons with and, as in 0 <= X and X <= 9."},
+    {"like", "Call it as a function, as in like(X, 'a%')."},
+    {"ilike", "Call it as a function, as in texticlike(X, 'a%')."},
+    {"~", "Call it as a function, as in regexp_like(X, '^a')."},
+    {"where", "Put the condition in a definition, joined with and."},
 });
 
 // The start of a token's first line.

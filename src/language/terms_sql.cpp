@@ -15,6 +15,10 @@ std::string literal(const std::string& value) {
     return text + "'";
 }
 
+bool is_truth_value(const Formula& formula) {
+    return formula.syntax == Syntax::word && (formula.text == "true" || formula.text == "false");
+}
+
 template <typename Item>
 std::size_t position_in(const std::vector<Item>& items, const Item& item) {
     return static_cast<std::size_t>(std::ranges::find(items, item) - items.begin());
@@ -23,8 +27,7 @@ std::size_t position_in(const std::vector<Item>& items, const Item& item) {
 } // namespace
 
 SqlExpression Terms::sql(const Formula& formula, Expected expected, std::vector<PreviousValue>* previous) {
-    const bool is_truth_value = formula.text == "true" || formula.text == "false";
-    if (expected == Expected::boolean && formula.syntax == Syntax::word && !is_truth_value)
+    if (expected == Expected::boolean && formula.syntax == Syntax::word && !is_truth_value(formula))
         refuse_unknown(formula);
     SqlDraft sql = draft(formula, expected, previous);
     std::string signature = sql.request.text;
@@ -40,7 +43,8 @@ Terms::SqlDraft Terms::draft(const Formula& formula, Expected expected,
     sql.request.expected = expected;
     sql.request.extent = formula.extent;
     collect_inputs(formula, sql);
-    sql.request.text = sql_text(formula, sql);
+    // Alone, as in "X is true", it meets no type to take, and would be text.
+    sql.request.text = is_truth_value(formula) ? formula.text : sql_text(formula, sql);
     return sql;
 }
 
@@ -65,8 +69,12 @@ void Terms::collect_inputs(const Formula& formula, SqlDraft& sql) {
 Variable Terms::input_variable(const Formula& formula, SqlDraft& sql) {
     const Formula& term = formula.syntax == Syntax::previous ? formula.operands[0] : formula;
     const Variable current = variable(term);
-    if (!typed[current])
-        throw unbound_variable({term.text, term.extent});
+    if (!typed[current]) {
+        DefinitionError error = unbound_variable({term.text, term.extent});
+        error.diagnostic.hint = "Use it in an atom, or give it a value with \"is\". If it is meant as a "
+                                "constant, put it in single quotes.";
+        throw DefinitionError(error);
+    }
     if (formula.syntax == Syntax::variable)
         return current;
 

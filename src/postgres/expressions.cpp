@@ -3,8 +3,10 @@
 #include "postgres/expressions.hpp"
 #include "postgres/roles.hpp"
 #include "postgres/settings.hpp"
+#include "postgres/subexpression.hpp"
 
 extern "C" {
+#include "access/transam.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -68,9 +70,16 @@ Node* analyse(const std::string& text, Substitutes& substitutes, Expected expect
         state->p_paramref_hook = substitute;
         state->p_ref_hook_state = &substitutes;
         Node* result =
-            transformExpr(state, linitial_node(ResTarget, select->targetList)->val, EXPR_KIND_WHERE);
+            transformExpr(state, linitial_node(ResTarget, select->targetList)->val, EXPR_KIND_SELECT_TARGET);
         if (state->p_hasSubLinks)
             ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("a condition cannot hold a query"));
+        if (state->p_hasAggs)
+            ereport(ERROR, errcode(ERRCODE_GROUPING_ERROR), errmsg("a condition cannot call an aggregate"),
+                    errhint("Compute it in a view, and declare the view as an input."));
+        if (state->p_hasTargetSRFs)
+            ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                    errmsg("a condition cannot call a function that returns a set"),
+                    errhint("\"X is any A\" gives X each element of the array A."));
         if (exprType(result) == UNKNOWNOID)
             result = coerce_to_specific_type(state, result, expected == Expected::boolean ? BOOLOID : TEXTOID,
                                              "is");
@@ -84,13 +93,26 @@ Node* analyse(const std::string& text, Substitutes& substitutes, Expected expect
         throw SqlError(ERRCODE_DATATYPE_MISMATCH,
                        "a condition must be true or false, not of type " + type_name);
     if (expected == Expected::array && !OidIsValid(server([&] { return get_element_type(type); })))
-        throw SqlError(ERRCODE_DATATYPE_MISMATCH, "\"is any\" needs an array, not type " + type_name);
+        throw SqlError(ERRCODE_DATATYPE_MISMATCH, "\"is any\" needs an array, not type " + type_name,
+                       "A constant gets its type from a cast, as in '{1,2}'::int[].");
     if (expected != Expected::boolean && server([&] { return get_typtype(type); }) == TYPTYPE_PSEUDO)
         throw SqlError(ERRCODE_DATATYPE_MISMATCH, "a variable cannot have type " + type_name);
     if (server([&] { return contain_volatile_functions(tree); }))
         throw SqlError(ERRCODE_INVALID_OBJECT_DEFINITION, "a condition cannot call a volatile function",
                        "Rows are read more than once, so functions must be IMMUTABLE or STABLE.");
     return tree;
+}
+
+// NULLIF cannot name its operator's schema, so its text would later mean another comparison.
+void check_nullif(const Node* tree) {
+    const List* nodes = nodes_of(reinterpret_cast<const Expr*>(tree));
+    for (int index = 0; index < list_length(nodes); ++index)
+        if (const auto* node = static_cast<const NullIfExpr*>(list_nth(nodes, index));
+            IsA(node, NullIfExpr) && node->opno >= FirstNormalObjectId)
+            throw SqlError(ERRCODE_FEATURE_NOT_SUPPORTED,
+                           std::string("nullif cannot compare values of type ") +
+                               server([&] { return format_type_be(node->opresulttype); }),
+                           "Compare them with <>, or call nullif in a function of your own.");
 }
 
 } // namespace
@@ -100,6 +122,7 @@ std::string resolve_names(const SqlRequest& request, Dictionary& dictionary) {
     for (const Parameter& parameter : request.parameters)
         substitutes.push_back(make_parameter(substitutes.size() + 1, dictionary.type(parameter.type)));
     Node* tree = analyse(from_utf8(request.text), substitutes, request.expected);
+    check_nullif(tree);
 
     const ActingAs with_no_schemas(GetUserId());
     return server([&] { return deparse_expression(tree, NIL, false, false); });

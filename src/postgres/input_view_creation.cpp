@@ -75,7 +75,8 @@ void check_time_column(Oid relation, const Name& column, bool is_range) {
                                   to_utf8(server([&] { return format_type_be(type); })) + ", which is not " +
                                   (is_range ? "a range of time" : "a time"),
                               is_range ? "It must be tstzrange or tsrange."
-                                       : "It must be timestamptz, timestamp, or a number of Unix seconds.");
+                                       : "It must be timestamptz, timestamp, or a number of Unix seconds. A "
+                                         "generated column or a view can convert it.");
 }
 
 } // namespace

@@ -29,6 +29,11 @@ auto at_place(const Extent& place, Action action) {
     }
 }
 
+bool is_missing_object(int sqlstate) {
+    return sqlstate == ERRCODE_UNDEFINED_FUNCTION || sqlstate == ERRCODE_UNDEFINED_OBJECT ||
+           sqlstate == ERRCODE_UNDEFINED_SCHEMA;
+}
+
 } // namespace
 
 ServerResolver::ServerResolver(Stream& owner, Dictionary& values, const std::vector<Statement>& statements)
@@ -127,7 +132,8 @@ Value ServerResolver::constant(const std::string& text, ValueType type, const Ex
 Duration ServerResolver::duration(const std::string& text, const Extent& extent) {
     return at_place(extent, [&] {
         // As an interval, a bare number is seconds, but it cannot have an exponent.
-        const bool is_number = text.find_first_not_of("0123456789.eE+-") == std::string::npos;
+        const bool is_number =
+            !text.empty() && text.find_first_not_of("0123456789.eE+-") == std::string::npos;
         const std::string native = from_utf8(text);
         const Interval* interval = server([&] {
             Datum spelled = CStringGetDatum(native.c_str());
@@ -153,7 +159,16 @@ CompiledSql ServerResolver::compile(const SqlRequest& request) {
         const auto known = stream.resolved_sql.find(written);
         const std::string& resolved = resolved_sql[written] =
             known != stream.resolved_sql.end() ? known->second : resolve_names(request, dictionary);
-        expressions.emplace_back(resolved, request, dictionary);
+        try {
+            expressions.emplace_back(resolved, request, dictionary);
+        } catch (const ServerError& error) {
+            if (known == stream.resolved_sql.end() || !is_missing_object(error.data->sqlerrcode))
+                throw;
+            throw SqlError(
+                error.data->sqlerrcode, error.what(),
+                "It was dropped, renamed or moved after this condition was defined. Bring it back, "
+                "or define the condition again with its new name and schema.");
+        }
         return CompiledSql{expressions.size() - 1, expressions.back().type()};
     });
 }

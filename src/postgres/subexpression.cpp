@@ -2,14 +2,13 @@
 
 #include "postgres/guard.hpp"
 #include "postgres/postgis_calls.hpp"
+#include "postgres/subtransaction.hpp"
 
 extern "C" {
-#include "access/xact.h"
 #include "executor/executor.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/params.h"
 #include "utils/lsyscache.h"
-#include "utils/resowner.h"
 }
 
 namespace phen {
@@ -36,40 +35,18 @@ bool never_fails(const Node* node) {
     return server([&] { return get_func_leakproof(function); }) || makes_point(function);
 }
 
-// Runs the action in a subtransaction, and gives false if it fails or none can be started.
-template <typename Action>
-bool attempt(Action action) {
-    if (IsInParallelMode())
-        return false;
-    MemoryContext context = CurrentMemoryContext;
-    ResourceOwner owner = CurrentResourceOwner;
-    server([] { BeginInternalSubTransaction(nullptr); });
-    MemoryContextSwitchTo(context);
-    ErrorData* failure = nullptr;
-    try {
-        server(action);
-    } catch (const ServerError& error) {
-        failure = error.data;
-    }
-    server(failure == nullptr ? ReleaseCurrentSubTransaction : RollbackAndReleaseCurrentSubTransaction);
-    MemoryContextSwitchTo(context);
-    CurrentResourceOwner = owner;
-
-    if (failure == nullptr)
-        return true;
-    if (failure->sqlerrcode == ERRCODE_QUERY_CANCELED)
-        throw ServerError(failure);
-    FreeErrorData(failure);
-    return false;
-}
-
 } // namespace
+
+List* nodes_of(const Expr* expression) {
+    List* nodes = NIL;
+    server([&] { collect(reinterpret_cast<Node*>(const_cast<Expr*>(expression)), &nodes); });
+    return nodes;
+}
 
 Subexpression::Subexpression(const Expr* expression) {
     while (IsA(expression, RelabelType))
         expression = castNode(RelabelType, expression)->arg;
-    List* nodes = NIL;
-    server([&] { collect(reinterpret_cast<Node*>(const_cast<Expr*>(expression)), &nodes); });
+    const List* nodes = nodes_of(expression);
     int highest = 0;
     for (int index = 0; index < list_length(nodes); ++index) {
         const auto* node = static_cast<const Node*>(list_nth(nodes, index));
@@ -99,7 +76,7 @@ std::optional<Datum> Subexpression::evaluate(std::span<const Datum> arguments) c
     const auto run = [&] { result = ExecEvalExpr(state, context, &is_null); };
     if (!can_fail)
         server(run);
-    else if (!attempt(run))
+    else if (!attempt([&] { server(run); }))
         return std::nullopt;
     return is_null ? std::nullopt : std::optional(result);
 }

@@ -13,6 +13,9 @@ extern "C" {
 
 namespace phen {
 
+// The expression and all its parts.
+List* nodes_of(const Expr* expression);
+
 // Its executor state lives in the memory context that is current when it is made.
 class Subexpression {
 public:

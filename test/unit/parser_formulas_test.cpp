@@ -171,6 +171,8 @@ TEST(Formulas, HabitsFromElsewhereGetHints) {
         {"event e := X = `\"a\".", R"(syntax error at or near ""a"": expected a formula or a value)",
          "single"},
         {"event e := X > interval `'1\nday'.", R"(syntax error at or near "'1": expected an operator)", "::"},
+        {"event e := X `between 1 and 2.",
+         R"(syntax error at or near "between": expected an operator or a full stop)", "two comparisons"},
         {"event e := X is `null.", R"("is" cannot test for NULL)", "num_nulls"},
         {"event e := f(X) IS `NOT NULL.", R"("is" cannot test for NULL)", "num_nulls"},
         {"event e := `x is 1.", R"(the left of "is" must be a variable)"},

@@ -1,0 +1,12 @@
+// Trying something that may fail, without failing the transaction.
+#pragma once
+
+#include <functional>
+
+namespace phen {
+
+// Runs the action in a subtransaction, and gives false if it fails or none can be started. A cancel is no
+// failure, and passes on.
+bool attempt(const std::function<void()>& action);
+
+} // namespace phen
