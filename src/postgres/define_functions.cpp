@@ -3,11 +3,14 @@
 #include "language/names.hpp"
 #include "language/parser.hpp"
 
+#include <map>
 #include <set>
 
 #include "postgres/calls.hpp"
 #include "postgres/detection_table.hpp"
+#include "postgres/input_advice.hpp"
 #include "postgres/memory_store.hpp"
+#include "postgres/subtransaction.hpp"
 #include "postgres/tracking.hpp"
 
 namespace phen {
@@ -66,16 +69,37 @@ void store_names(const Program& program, const std::string& schemas) {
         {sql_integer(program.stream.id), sql_text(schemas), sql_texts(written), sql_texts(resolved)});
 }
 
+// For each parameter, the input that gives it.
+using ParameterInputs = std::map<std::string, std::string>;
+
+ParameterInputs parameter_inputs(Program& program) {
+    ParameterInputs inputs;
+    for (std::size_t i = 0; i < program.plan.phenomena.size(); ++i)
+        if (const Phenomenon& input = program.plan.phenomena[i]; input.kind() == Kind::parameters)
+            execute("SELECT a1::pg_catalog.text FROM " + program.view(i).name + " WHERE a2 IS NOT NULL", {},
+                    [&](const SqlRow& row) { inputs[to_utf8(row.text(0))] = from_utf8(input.name()); });
+    return inputs;
+}
+
+void add_parameter_inputs(const Formula& formula, const ParameterInputs& inputs, Names& used) {
+    if (formula.syntax == Syntax::parameter && inputs.contains(formula.text))
+        used.insert(inputs.at(formula.text));
+    for (const Formula& operand : formula.operands)
+        add_parameter_inputs(operand, inputs, used);
+}
+
 // Makes the catalogue, the tables and the triggers match the plan. `given` are the names that the caller
 // gave.
 void install(Program& program, const Names& given, const std::string& schemas) {
     Stream& stream = program.stream;
+    const ParameterInputs parameters = parameter_inputs(program);
     for (const Phenomenon& phenomenon : program.plan.phenomena) {
         StoredPhenomenon& stored = stream.stored(phenomenon);
-        stored.depends_on.clear();
-        for (const std::size_t used : phenomenon.depends_on)
-            stored.depends_on.push_back(from_utf8(program.plan.phenomena[used].name()));
-        std::ranges::sort(stored.depends_on);
+        Names used;
+        for (const std::size_t index : phenomenon.depends_on)
+            used.insert(from_utf8(program.plan.phenomena[index].name()));
+        add_parameter_inputs(phenomenon.statement.body, parameters, used);
+        stored.depends_on.assign(used.begin(), used.end());
         store_definition(stream, stored, phenomenon);
 
         if (phenomenon.has_table())
@@ -87,12 +111,28 @@ void install(Program& program, const Names& given, const std::string& schemas) {
                        "late changes to input " + quoted(stored.name) + " cannot be tracked, as its source " +
                            *reason,
                        "Call phen_refresh after rows arrive or change behind the window.");
+            if (given.contains(phenomenon.name()))
+                advise_on_input(stored, phenomenon.statement);
         }
         store_state(stored);
     }
     store_names(program, schemas);
     if (stream.has_run())
         forget_other_divisions(stream, program.plan);
+}
+
+// A change can break a definition that the caller did not give, whose lines are not those of `text`.
+Program compile_changes(Stream& stream, const std::vector<Statement>& statements, const std::string* text) {
+    try {
+        return {stream, statements};
+    } catch (DefinitionError& error) {
+        const std::string* place = error.diagnostic.place.source.get();
+        const auto broken =
+            std::ranges::find(statements, place, [](auto& s) { return s.extent.source.get(); });
+        if (place != text && broken != statements.end())
+            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
+        throw;
+    }
 }
 
 void define(Stream& stream, const std::string& text, const ResultRows& result) {
@@ -116,7 +156,7 @@ void define(Stream& stream, const std::string& text, const ResultRows& result) {
     }
     std::ranges::move(additions, std::back_inserter(statements));
 
-    Program program(stream, std::move(statements));
+    Program program = compile_changes(stream, statements, source.get());
     std::set<std::pair<std::size_t, std::string>> shown; // a part may be planned in two divisions
     for (const Diagnostic& warning : program.plan.warnings)
         if (warning.place.source == source && shown.emplace(warning.place.begin, warning.message).second)
@@ -170,12 +210,9 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
                   [&](const StoredPhenomenon& phenomenon) { return doomed.contains(phenomenon.name); });
     store_clock(stream);
 
-    // While another input has lost its source there is no plan, and that must not keep it from being removed.
-    std::vector<Statement> rest = stream.statements();
-    if (std::ranges::all_of(rest, [&](const Statement& statement) {
-            return !statement.is_input() || OidIsValid(stream.find(statement.name.text)->relation);
-        })) {
-        Program program(stream, std::move(rest));
+    // Others may have lost a source, a function or a parameter too, and must not keep this one from going.
+    if (attempt([&] { const Program trial(stream); })) {
+        Program program(stream);
         install(program, {}, stream.schemas);
     }
 }
