@@ -81,6 +81,7 @@ std::vector<AxisMark> fixed_marks(Span local, Duration step) {
 std::vector<AxisMark> month_marks(Span local, double least) {
     const double months = least / (30.0 * day);
     const std::int64_t step = months <= 1   ? 1
+                              : months <= 2 ? 2
                               : months <= 3 ? 3
                               : months <= 6 ? 6
                                             : 12 * round_number(months / 12);

@@ -5,6 +5,14 @@
 namespace phen {
 namespace {
 
+// Graphviz reads the escapes of a tooltip twice.
+std::string tooltip_of(std::string_view text) {
+    std::string doubled;
+    for (const char byte : text)
+        doubled.append(byte == '\\' ? 2 : 1, byte);
+    return ", tooltip=" + dot_string(doubled);
+}
+
 std::string node_of(const Phenomenon& phenomenon) {
     const Statement& statement = phenomenon.statement;
     const Colours colours = colours_of(statement.kind);
@@ -18,7 +26,7 @@ std::string node_of(const Phenomenon& phenomenon) {
            ", color=" + dot_string(colours.strong) + ", fillcolor=" + dot_string(colours.pale) +
            (statement.is_input() ? ", shape=cylinder, style=filled" : "") +
            (statement.hidden ? ", style=\"filled,rounded,dashed\"" : "") +
-           (definition.size() <= longest_tooltip ? ", tooltip=" + dot_string(definition) : "") + "];";
+           (definition.size() <= longest_tooltip ? tooltip_of(definition) : "") + "];";
 }
 
 std::string level_name(int level) {

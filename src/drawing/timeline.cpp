@@ -28,9 +28,9 @@ constexpr std::size_t longest_label = 56;
 constexpr int most_axis_marks = 9;
 constexpr const char* faint = R"( fill="#666")";
 
-std::string number(double value) {
+std::string number(double value, int decimals = 1) {
     std::array<char, 32> text{};
-    const char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, 1).ptr;
+    const char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr;
     const std::string_view digits(text.data(), end);
     return std::string(digits.ends_with(".0") ? digits.substr(0, digits.size() - 2) : digits);
 }
@@ -50,7 +50,7 @@ std::string tooltip(const std::string& text) {
 }
 
 std::string note_of(const Lane& lane) {
-    const std::string count = lane.bars.empty() ? "none" : std::to_string(lane.bars.size());
+    const std::string count = lane.bars.empty() ? "(none)" : "(" + std::to_string(lane.bars.size()) + ")";
     return lane.other_arguments.empty() || lane.bars.empty() ? count : count + " by " + lane.other_arguments;
 }
 
@@ -60,6 +60,11 @@ Span range_of(const Timeline& timeline) {
         for (const auto& [id, span, label] : lane.bars)
             found = {std::min(found.start, span.start),
                      std::max({found.end, span.start, span.is_open() ? timeline.now : span.end})};
+    // With a little room, the round time next to the first or the last bar gets its mark.
+    if (found.start < found.end) {
+        const Duration room = length(found) / 100;
+        found = {earlier_by(found.start, room), later_by(found.end, room)};
+    }
     const Span range{timeline.during.start == distant_past ? found.start : timeline.during.start,
                      timeline.during.is_open() ? found.end : timeline.during.end};
     if (range.start < range.end)
@@ -67,6 +72,14 @@ Span range_of(const Timeline& timeline) {
     constexpr Duration around_an_instant = 60'000'000;
     const Time middle = range.start != open_end ? range.start : range.end;
     return {earlier_by(middle, around_an_instant), later_by(middle, around_an_instant)};
+}
+
+// In a crowd, what is drawn wider than it is must be fainter, or the lane would look full. Then the shade
+// tells how much of the time is covered, or how frequent the instants are. Both shares are of the drawn
+// width.
+double opacity_of(double true_share, double room_share, bool is_instant) {
+    constexpr double faintest_ink = 0.2;
+    return std::max({true_share, faintest_ink * room_share, is_instant ? faintest_ink : 0.02});
 }
 
 class Painter {
@@ -159,8 +172,8 @@ private:
         y += 3;
         lanes += "<g" + colour + ">\n";
         for (const std::vector<const Bar*>& row : track.rows) {
-            for (const Bar* bar : row)
-                paint_bar(lane, *bar, height, track.is_mixed);
+            for (std::size_t i = 0; i < row.size(); ++i)
+                paint_bar(lane, *row[i], height, room_around(row, i), track.is_mixed);
             y += pitch;
         }
         lanes += "</g>\n";
@@ -180,7 +193,18 @@ private:
         return text + "\nid " + std::to_string(bar.id);
     }
 
-    void paint_bar(const Lane& lane, const Bar& bar, double height, bool shows_label) {
+    // The pixels that a bar has to itself, going by its neighbours' starts.
+    double room_around(const std::vector<const Bar*>& row, std::size_t index) const {
+        constexpr std::size_t neighbours = 3;
+        if (row.size() <= 2 * neighbours)
+            return plot_width;
+        const std::size_t first = index - std::min(index, neighbours);
+        const std::size_t last = std::min(index + neighbours, row.size() - 1);
+        return (x_of(row[last]->span.start) - x_of(row[first]->span.start)) /
+               static_cast<double>(last - first);
+    }
+
+    void paint_bar(const Lane& lane, const Bar& bar, double height, double room, bool shows_label) {
         poll_interrupts();
         const double x = x_of(bar.span.start);
         const double extent = std::max(0.0, x_of(bar.span.is_open() ? timeline.now : bar.span.end) - x);
@@ -192,17 +216,15 @@ private:
                      number(-arrow_length) + " " + number(height / 2 + 2) + "v-2H" + number(x) + "z\">" +
                      details + "</path>\n";
         } else {
-            // In a crowd, what is drawn wider than it is must be fainter, or the lane would look full.
-            const bool is_crowded = static_cast<double>(lane.bars.size()) > plot_width / 2;
-            const double drawn = std::max(extent, bar.span.is_instant() && !is_crowded ? 3 : thinnest_bar);
-            const std::string opacity = number(std::max(0.2, extent / drawn));
+            const double drawn = std::max(extent, bar.span.is_instant() && room > 6 ? 3 : thinnest_bar);
+            const double opacity = opacity_of(extent / drawn, room / drawn, bar.span.is_instant());
             lanes += "<rect" + box(x, y, drawn, height) +
-                     (is_crowded && extent < drawn ? " opacity=\"" + opacity + "\"" : "") + ">" + details +
+                     (opacity < 1 ? " opacity=\"" + number(opacity, 2) + "\"" : "") + ">" + details +
                      "</rect>\n";
         }
-        if (const auto room = static_cast<std::size_t>(extent / letter);
-            shows_label && height >= 12 && room > 4)
-            lanes += text_at(x + 3, y + 10, fitted_xml_text(bar.label, room),
+        if (const auto letters = static_cast<std::size_t>(extent / letter);
+            shows_label && height >= 12 && letters > 4)
+            lanes += text_at(x + 3, y + 10, fitted_xml_text(bar.label, letters),
                              R"( font-size="10" fill="#fff" pointer-events="none")");
     }
 

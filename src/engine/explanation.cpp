@@ -7,6 +7,8 @@
 namespace phen {
 namespace {
 
+constexpr const char* loss_mark = "(input purged or changed)";
+
 const Expression& input_atom_of(const Reason& reason) {
     return reason.part->op == Operator::guard ? reason.part->parts[0] : *reason.part;
 }
@@ -65,6 +67,10 @@ public:
         case Finding::omitted:
             add(reason.depth, "(" + std::to_string(reason.omitted_instants) + " more)", {}, reason.span);
             break;
+        case Finding::doubtful:
+            if (!has_loss_within(reason.depth))
+                add_loss(reason.depth, reason.span);
+            break;
         case Finding::lost:
             add_loss(reason.depth, reason.span);
             break;
@@ -85,8 +91,17 @@ private:
     }
 
     void add_loss(int depth, Span span) {
-        add(depth, "(input purged or changed)", {}, span);
+        add(depth, loss_mark, {}, span);
         explanation.lacks_input = true;
+    }
+
+    // Among the latest lines at this depth, and theirs beneath them.
+    bool has_loss_within(int depth) const {
+        const std::vector<Line>& lines = explanation.lines;
+        for (auto line = lines.rbegin(); line != lines.rend() && line->depth >= depth; ++line)
+            if (line->formula == loss_mark)
+                return true;
+        return false;
     }
 
     void add_part(const Reason& reason, std::string text) {

@@ -44,7 +44,7 @@ public:
         node.expression.locals.reset(); // witnesses() gives them their values
     }
 
-    // Says whether the operands account for all of the span.
+    // Says whether it found operands for all of the span.
     bool explain(const Reason& reason, Reasons& found) {
         Reasons pieces{reason};
         bool is_whole = true;
@@ -52,12 +52,20 @@ public:
             pieces = witnesses(reason);
             is_whole = keep_cover(pieces, reason.span, reason.part->kind);
         }
-        for (const Reason& piece : pieces)
-            is_whole = explain_piece(piece, found) && is_whole;
+        for (const Reason& piece : pieces) {
+            if (!explain_piece(piece, found))
+                is_whole = false;
+            else if (!still_holds(piece))
+                found.push_back(beneath(piece, Finding::doubtful));
+        }
         return is_whole;
     }
 
 private:
+    bool still_holds(const Reason& piece) {
+        return std::ranges::binary_search(evaluator.spans_of(node.expression, piece.binding), piece.span);
+    }
+
     Reasons witnesses(const Reason& reason) {
         Reasons all;
         for (const Binding& binding : evaluator.values_for(node.expression, reason.binding))
@@ -116,6 +124,8 @@ private:
             return true;
         case Operator::except:
             add(0, whole);
+            if (std::ranges::binary_search(nearby(piece, 1), whole))
+                return false;
             add_absent(operand(piece, 1, whole), found);
             return true;
         case Operator::in:
@@ -139,7 +149,7 @@ private:
             const bool has_left = add_each(0, is_around);
             add_each(
                 1, [](Span) { return true; }, piece.part->duration);
-            return has_left;
+            return has_left && still_holds(piece);
         }
         case Operator::iteration:
             return explain_run(piece, found);
@@ -177,11 +187,26 @@ private:
                 (!cause || std::tie(pair.left, pair.right) < std::tie(cause->left, cause->right)))
                 cause = pair;
         });
-        if (!cause)
+        if (!cause) {
+            add_unpaired(piece, found);
             return false;
+        }
         found.push_back(operand(piece, 0, cause->left));
         found.push_back(operand(piece, 1, cause->right));
         return true;
+    }
+
+    // When one of a pair is gone, the other is known by the end that it shares with the result.
+    void add_unpaired(const Reason& piece, Reasons& found) {
+        const Span whole = piece.span;
+        const Relation relation = piece.part->relation;
+        for (const Span left : nearby(piece, 0))
+            if (encloses(whole, left) &&
+                (relation == Relation::finishes ? left.end == whole.end : left.start == whole.start))
+                found.push_back(operand(piece, 0, left));
+        for (const Span right : nearby(piece, 1))
+            if (encloses(whole, right) && relation != Relation::contains && right.end == whole.end)
+                found.push_back(operand(piece, 1, right));
     }
 
     // Each instant brings its own values for the variables that `with` tests.

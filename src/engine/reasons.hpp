@@ -14,7 +14,8 @@ enum class Finding : std::uint8_t {
     absent,    // the part, which is under `not`, does not
     condition, // the part's condition is true
     omitted,   // a run has more instants on the span
-    lost,      // the part's present operands do not give the span
+    lost,      // an operand that the span needs is gone
+    doubtful,  // the present operands do not give the span, perhaps only for a loss further down
 };
 
 struct Reason {

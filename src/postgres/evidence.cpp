@@ -1,3 +1,5 @@
+#include "language/names.hpp"
+
 #include "postgres/evidence.hpp"
 
 #include "postgres/questions.hpp"
@@ -14,8 +16,8 @@ Key intern_columns(Program& program, const Phenomenon& phenomenon, const SqlRow&
         // A detection table belongs to its user, who may have altered it.
         if (TupleDescAttr(row.description, position)->atttypid != column.type.id)
             throw SqlError(ERRCODE_DATATYPE_MISMATCH,
-                           "column " + quote_name(from_utf8(column.name)) + " of " +
-                               quote_name(from_utf8(phenomenon.name())) + " no longer has its type",
+                           "column " + quoted(from_utf8(column.name)) + " of " +
+                               quoted(from_utf8(phenomenon.name())) + " no longer has its type",
                            "Pass the definition to phen_define again.");
         key.push_back(row.nulls[position] ? no_value
                                           : program.dictionary.intern(row.values[position],

@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t most_reasons = 100'000;
 
 // An outline would bury everything else.
-constexpr std::size_t largest_value_shown = 256;
+constexpr std::size_t largest_value_shown = 128;
 
 std::size_t definition_named(const Program& program, const std::string& name) {
     const std::vector<Phenomenon>& all = program.plan.phenomena;

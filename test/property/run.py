@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Checks that after every call on a random stream its tables equal the naive evaluator's result.
+"""Checks that after every call on a random stream its tables equal the naive evaluator's result,
+and that at its end phen_preview and phen_why agree with it too.
 
 It works in a database of its own, on the server that the PG variables name. A seed gives one case for each
 scenario, and unless --scenario picks one, seeds take the scenarios in turn.
@@ -12,6 +13,7 @@ import sys
 import unittest
 
 import evaluator_test
+import questions
 from comparison import describe, first_fault
 from scenarios import SCENARIOS, Story
 
@@ -34,7 +36,7 @@ def scenario_of(seed: int, chosen: str | None) -> str:
 
 def show(seed: int, scenario: str) -> None:
     script = Story(seed, SCENARIOS[scenario]).tell()
-    print(script.text())
+    print(script.text() + questions.sql_for(script))
     for index, checkpoint in enumerate(script.checkpoints):
         print(f"-- Expected at checkpoint {index}, query time {checkpoint.until}:")
         for name, detections in checkpoint.expected.items():
@@ -44,8 +46,11 @@ def show(seed: int, scenario: str) -> None:
 
 def passes(seed: int, scenario: str, database: str) -> bool:
     script = Story(seed, SCENARIOS[scenario]).tell()
-    done = psql(script.text(), f"--dbname={database}")
-    fault = first_fault(script, done.stdout, complete=done.returncode == 0)
+    done = psql(script.text() + questions.sql_for(script), f"--dbname={database}")
+    tables, _, answers = done.stdout.partition(questions.MARK + "\n")
+    fault = first_fault(script, tables, complete=done.returncode == 0)
+    if done.returncode == 0 and not fault:
+        fault = questions.first_fault(script, answers)
     if done.returncode != 0 and not fault:
         fault = done.stderr.splitlines() or [f"psql ended with status {done.returncode}"]
     if fault:
