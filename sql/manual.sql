@@ -1,0 +1,16 @@
+-- The examples in the README and the manual run, and give what they show.
+SET timezone = 'UTC';
+SET datestyle = 'ISO';
+\set ECHO none
+
+\set page README.md
+\set count 1
+\i test/regress/page.sql
+\set count 0
+\set page docs/language.md
+\i test/regress/page.sql
+\set page docs/sql-reference.md
+\i test/regress/page.sql
+
+SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels}'::text[]) stream;
+DROP TABLE ais, rooms, readings, openings, settings, stays;
