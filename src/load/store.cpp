@@ -27,7 +27,7 @@ std::int64_t store_vessels(Connection& connection, const Stream& stream) {
         gaps.push_back("v." + column + " IS NULL AND heard." + column + " IS NOT NULL");
     }
     const std::string columns = joined(stream.vessel_columns, ", ");
-    const std::string heard = "(SELECT mmsi, " + joined(firsts, ", ") +
+    const std::string heard = "(SELECT mmsi" + stream.mmsi_cast + ", " + joined(firsts, ", ") +
                               " FROM pg_temp.phen_staged WHERE coalesce(" + columns +
                               ") IS NOT NULL GROUP BY mmsi) heard";
     const Result completed =
@@ -56,11 +56,12 @@ bool overlaps_stored_rows(Connection& connection, const Stream& stream, const St
 
 Skipped discard_stored_rows(Connection& connection, const Stream& stream) {
     connection.execute("ANALYZE pg_temp.phen_staged (mmsi, ts)");
-    const Result found = connection.execute(
-        "WITH stored AS (DELETE FROM pg_temp.phen_staged s WHERE EXISTS (SELECT FROM " + stream.positions +
-        " p WHERE p.mmsi = s.mmsi AND p.ts = s.ts) RETURNING line)"
-        " SELECT line, (SELECT count(*) FROM stored) FROM stored ORDER BY line LIMIT " +
-        lines_kept);
+    const Result found =
+        connection.execute("WITH stored AS (DELETE FROM pg_temp.phen_staged s WHERE EXISTS (SELECT FROM " +
+                           stream.positions + " p WHERE p.mmsi = s.mmsi" + stream.mmsi_cast +
+                           " AND p.ts = s.ts) RETURNING line)"
+                           " SELECT line, (SELECT count(*) FROM stored) FROM stored ORDER BY line LIMIT " +
+                           lines_kept);
     Skipped skipped;
     for (int row = 0; row < found.rows(); ++row) {
         skipped.first_lines.push_back(found.integer(row, 0));

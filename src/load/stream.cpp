@@ -23,11 +23,19 @@ std::vector<std::string> writable_columns(Connection& connection, const std::str
     return names;
 }
 
+bool names_vessels_by_text(Connection& connection, const std::string& relation) {
+    const Result found = connection.execute(
+        "SELECT FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type t ON t.oid = atttypid"
+        " WHERE attrelid = pg_catalog.to_regclass($1) AND attname = 'mmsi' AND typcategory = 'S'",
+        {relation});
+    return found.rows() > 0;
+}
+
 } // namespace
 
 Stream find_stream(Connection& connection, const std::string& name) {
     const std::string schema = connection.identifier(name);
-    Stream stream{schema + ".positions", schema + ".vessels", {}, {}};
+    Stream stream{schema + ".positions", schema + ".vessels", {}, {}, {}};
     if (connection.execute("SELECT WHERE pg_catalog.to_regclass($1) IS NOT NULL", {stream.positions})
             .rows() == 0)
         throw DatabaseError("there is no stream " + shown(name) +
@@ -39,6 +47,8 @@ Stream find_stream(Connection& connection, const std::string& name) {
         if (std::ranges::count(stream.position_columns, column) == 0)
             throw DatabaseError(stream.positions + " has no column " + shown(column) +
                                 " that can be written");
+    if (names_vessels_by_text(connection, stream.positions))
+        stream.mmsi_cast = "::pg_catalog.text";
     return stream;
 }
 

@@ -11,6 +11,7 @@ struct Stream {
     std::string vessels;
     std::vector<std::string> position_columns; // those of ours that can be written
     std::vector<std::string> vessel_columns;   // of name and type
+    std::string mmsi_cast;                     // makes a number comparable with the tables' mmsi
 };
 
 Stream find_stream(Connection& connection, const std::string& name);

@@ -1,4 +1,4 @@
-"""A database, a fresh stream for each test, and ways to run phen-load and look at what it stored."""
+"""A database, an empty stream for each test, and ways to run phen-load and look at what it stored."""
 import contextlib
 import io
 import os
@@ -36,7 +36,8 @@ def scratch_database():
     os.environ["PGDATABASE"] = name
     try:
         # A zone far from UTC shows any time that is read as local.
-        sql(f"CREATE EXTENSION postgis; ALTER DATABASE {name} SET TimeZone = 'Pacific/Chatham'")
+        sql(f"CREATE EXTENSION phen_maritime CASCADE; ALTER DATABASE {name} SET TimeZone = 'Pacific/Chatham'")
+        create_stream()
         yield
     finally:
         os.environ["PGDATABASE"] = home
@@ -44,14 +45,7 @@ def scratch_database():
 
 
 def create_stream():
-    sql("""
-        DROP SCHEMA IF EXISTS sea CASCADE;
-        CREATE SCHEMA sea;
-        CREATE TABLE sea.positions (mmsi bigint NOT NULL, ts timestamptz NOT NULL, geom geometry(Point, 4326),
-                                    sog real, cog real, heading real);
-        CREATE INDEX ON sea.positions (ts);
-        CREATE INDEX ON sea.positions (mmsi, ts);
-        CREATE TABLE sea.vessels (mmsi bigint PRIMARY KEY, name text, type text);""")
+    sql("SELECT phen_drop('sea', if_exists => true, cascade => true); SELECT phen_maritime_setup('sea')")
 
 
 def zipped(members, method=zipfile.ZIP_DEFLATED):
@@ -72,7 +66,7 @@ class LoadTest(unittest.TestCase):
 
     def setUp(self):
         self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
-        create_stream()
+        sql("TRUNCATE sea.positions, sea.vessels")
 
     @contextlib.contextmanager
     def case(self, name):

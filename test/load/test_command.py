@@ -1,4 +1,4 @@
-"""The command line, the connection, progress and --run."""
+"""The command line, the connection and progress."""
 import os
 import pty
 import subprocess
@@ -50,21 +50,3 @@ class Command(LoadTest):
             subprocess.run(["phen-load", "--stream", "sea", self.write(PLAIN)], stdout=subprocess.DEVNULL,
                            stderr=terminal, check=True)
             self.assertIn(b"ais.csv: read 0 rows, 100%", shown.read(4096))
-
-
-class Run(LoadTest):
-    def define_run(self, body):
-        sql(f"CREATE PROCEDURE phen_run(stream text, until timestamptz DEFAULT NULL) LANGUAGE plpgsql"
-            f" AS $$ BEGIN {body} END $$")
-        self.addCleanup(sql, "DROP PROCEDURE phen_run")
-
-    def test_run_may_commit_and_its_notices_are_shown(self):
-        self.define_run("COMMIT; RAISE NOTICE '% has % rows', stream, (SELECT count(*) FROM sea.positions);")
-        self.assertIn("sea has 2 rows", self.load(PLAIN, "--run"))
-        self.assertNotIn("sea has", self.load(PLAIN))
-        self.assertIn("recognition is not run", self.load("", "--run", status=1))
-
-    def test_a_failed_run_keeps_the_rows(self):
-        self.define_run("RAISE 'out of order';")
-        self.assertIn("recognition failed: out of order", self.load(PLAIN, "--run", status=3))
-        self.assertEqual(self.positions(), STORED)

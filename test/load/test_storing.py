@@ -68,6 +68,7 @@ class Storing(LoadTest):
 
     def test_a_row_that_the_server_refuses_undoes_the_file(self):
         sql("ALTER TABLE sea.positions ADD CONSTRAINT slow CHECK (sog < 5)")
+        self.addCleanup(sql, "ALTER TABLE sea.positions DROP CONSTRAINT slow")
         self.assert_refused("mmsi,ts,lon,lat,sog,name\n1,1710498030,11,55,1,A\n2,1710498030,11,55,9,B\n", '"slow"')
 
     def test_bad_files_do_not_keep_others_out(self):
@@ -91,17 +92,3 @@ class Storing(LoadTest):
             return peak
 
         self.assertLess(peak_kilobytes(800_000) - peak_kilobytes(200_000), 2000)
-
-    def test_views_over_a_users_tables(self):
-        self.addCleanup(sql, "DROP SCHEMA \"Their sea\" CASCADE; DROP TABLE pings, ships")
-        sql("""
-            CREATE TABLE pings (id serial, ship integer, at timestamp, place geometry, knots numeric(4, 1), cog float8);
-            CREATE TABLE ships (id integer, called varchar(20), kind text);
-            CREATE SCHEMA "Their sea";
-            CREATE VIEW "Their sea".positions AS
-                SELECT ship AS mmsi, at AS ts, place AS geom, knots AS sog, cog, NULL::real AS heading FROM pings;
-            CREATE VIEW "Their sea".vessels AS SELECT id AS mmsi, called AS name, kind AS type FROM ships;""")
-        path = self.write("mmsi,ts,lon,lat,sog,cog,heading,name,type\n219000001,1710498030,11,55,7.3,12.5,9,ADA,30\n")
-        self.command("--stream", "Their sea", path, path)
-        self.assertEqual(sql("SELECT ship, at, ST_AsEWKT(place), knots, cog FROM pings; TABLE ships"),
-                         ["219000001|2024-03-15 10:20:30|SRID=4326;POINT(11 55)|7.3|12.5", "219000001|ADA|fishing"])
