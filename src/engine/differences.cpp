@@ -16,6 +16,7 @@ void compare_spans(const Key& key, SpanView before, SpanView after, Changes& cha
     const Spans gone = without(before, after);
     auto next_gone = gone.begin();
     for (const Span span : without(after, before)) {
+        poll_interrupts();
         for (; next_gone != gone.end() && next_gone->start < span.start; ++next_gone)
             changes.push_back({key, next_gone->start, next_gone->end, std::nullopt});
         if (next_gone != gone.end() && next_gone->start == span.start)

@@ -1,3 +1,5 @@
+#include "algebra/interrupt.hpp"
+
 #include <boost/container/small_vector.hpp>
 #include <unordered_map>
 
@@ -198,6 +200,7 @@ RowStore::~RowStore() {
 }
 
 void append_row(Tuplestorestate* rows, TupleDesc description, const SqlValues& row) {
+    poll_interrupts();
     boost::container::small_vector<Datum, 16> values;
     boost::container::small_vector<bool, 16> nulls;
     for (const SqlValue& value : row) {
