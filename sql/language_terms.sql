@@ -52,7 +52,7 @@ SELECT pg_temp.detections('terms', 'speeding');
 
 -- A changed parameter applies to the past at the next run.
 CREATE TABLE settings (name text, value numeric);
-INSERT INTO settings VALUES ('fast', 60), ('gap', 11), ('watched', 2);
+INSERT INTO settings VALUES ('fast', 60), ('gap', 11), ('watched', 2.00);
 CALL pg_temp.define('terms', $$
     input parameters setting(name, value) from settings.
     event fast(Car) := car(Car, S, _) and S > $fast.

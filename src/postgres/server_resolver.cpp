@@ -126,7 +126,14 @@ std::optional<Parameter> ServerResolver::parameter(const std::string& name) {
 }
 
 Value ServerResolver::constant(const std::string& text, ValueType type, const Extent& extent) {
-    return at_place(extent, [&] { return dictionary.parse(from_utf8(text), dictionary.type(type)); });
+    return at_place(extent, [&] {
+        const TypeInfo& info = dictionary.type(type);
+        // A parameter of type numeric(6,2) is spelled 2.00, which is no integer to the server.
+        const std::size_t point = text.find('.');
+        const bool is_whole = info.family == Family::number && point != 0 && point != std::string::npos &&
+                              text.find_first_not_of('0', point + 1) == std::string::npos;
+        return dictionary.parse(from_utf8(is_whole ? text.substr(0, point) : text), info);
+    });
 }
 
 Duration ServerResolver::duration(const std::string& text, const Extent& extent) {
