@@ -139,6 +139,24 @@ UPDATE visits SET arrived = 2900 WHERE vessel = 'Bo' AND arrived = 1000;
 SELECT run_and_compare('port');
 SELECT phen_drop('port');
 
+-- Vessels of other types: each late row costs its own vessel's three rows, and no other's.
+CREATE DOMAIN call_sign AS varchar(8);
+SELECT format($sql$
+    CREATE TABLE named AS SELECT (%2$s)::%1$s AS mmsi, ts, sog FROM reports(0, 590);
+    SELECT FROM phen_create('sea', '10 minutes', '10 minutes');
+    SELECT FROM phen_define('sea', 'input event ais(mmsi, sog) from named at ts. state stopped(V) := ais(V, 0) ~> ais(V, _).');
+    CALL phen_run('sea');
+    INSERT INTO named SELECT (%2$s)::%1$s, ts, 0 FROM reports(575, 575, vessels => 1);
+    SELECT %1$L, run_and_compare('sea');
+    SELECT rows_read FROM last_run;
+    SELECT FROM phen_drop('sea');
+    DROP TABLE named$sql$, type, value) AS script
+FROM (VALUES ('smallint', 'mmsi'), ('numeric(4, 1)', 'mmsi'), ('char(5)', 'mmsi'), ('call_sign', 'mmsi'),
+             ('uuid', 'md5(mmsi::text)'), ('text', 'repeat(md5(mmsi::text), 70)')) types (type, value)
+\set ECHO none
+\gexec
+\set ECHO all
+
 -- Sources that cannot be tracked say so, and phen_refresh takes in their late rows.
 CREATE VIEW ais_view AS SELECT * FROM ais WHERE isfinite(ts);
 CALL start_stream('sea', 'ais_view');

@@ -22,12 +22,16 @@ void keep_earliest(std::vector<Time>& times) {
     std::ranges::sort(times);
 }
 
-std::string_view bytes_of(Datum datum, Oid type) {
-    const std::int16_t length =
-        type == TEXTOID || type == VARCHAROID ? -1 : server([&] { return get_typlen(type); });
+bool is_integer(Oid type) {
+    return type == INT2OID || type == INT4OID || type == INT8OID;
+}
+
+std::string_view bytes_of(Datum datum, std::int16_t length) {
     if (length > 0)
         return {DatumGetPointer(datum), static_cast<std::size_t>(length)};
-    const varlena* value = server([&] { return PG_DETOAST_DATUM_PACKED(datum); });
+    const auto* value = reinterpret_cast<const varlena*>(DatumGetPointer(datum));
+    if (VARATT_IS_COMPRESSED(value) || VARATT_IS_EXTERNAL(value))
+        value = server([&] { return PG_DETOAST_DATUM_PACKED(datum); });
     return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
 }
 
@@ -71,6 +75,27 @@ void add_entities(std::map<std::string, Time>& entities, const SqlRow& row, Time
 
 } // namespace
 
+NoteTaker::Layout NoteTaker::Layout::of(Oid entity_type, TimeColumns times) {
+    Layout layout{entity_type, times, 0, false};
+    server([&] { get_typlenbyval(entity_type, &layout.entity_length, &layout.is_entity_by_value); });
+    const bool has_bytes = !layout.is_entity_by_value && layout.entity_length >= -1;
+    return is_integer(entity_type) || has_bytes ? layout : Layout{BOOLOID, times, 1, true};
+}
+
+Time& NoteTaker::earliest_of_spelled(const Layout& layout, Datum entity) {
+    const std::string_view bytes = bytes_of(entity, layout.entity_length);
+    // Entities with the same hash take the numbers that follow it.
+    for (std::size_t hash = std::hash<std::string_view>()(bytes);; ++hash) {
+        const std::size_t place = places.find_or_add(static_cast<std::int64_t>(hash), others.size());
+        if (place == others.size()) {
+            others.push_back({open_end, std::string(bytes), text_of(entity, layout.entity_type)});
+            spelled_bytes += others.back().text.size();
+        }
+        if (others[place].bytes == bytes)
+            return others[place].earliest;
+    }
+}
+
 void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
     notes.earliest = std::min(notes.earliest, time);
     const Oid type = layout.entity_type;
@@ -80,19 +105,13 @@ void NoteTaker::note(const Layout& layout, NullableDatum entity, Time time) {
         return;
 
     Time* earliest = nullptr;
-    if (type == INT2OID || type == INT4OID || type == INT8OID) {
+    if (is_integer(type)) {
         const std::int64_t number = type == INT8OID   ? DatumGetInt64(entity.value)
                                     : type == INT4OID ? DatumGetInt32(entity.value)
                                                       : DatumGetInt16(entity.value);
         earliest = &numbers.find_or_add(number, time);
     } else {
-        bytes = bytes_of(entity.value, type);
-        auto known = others.find(bytes);
-        if (known == others.end()) {
-            known = others.emplace(bytes, Spelled{time, text_of(entity.value, type)}).first;
-            spelled_bytes += known->second.text.size();
-        }
-        earliest = &known->second.earliest;
+        earliest = &earliest_of_spelled(layout, entity.value);
     }
     *earliest = std::min(*earliest, time);
 }
@@ -154,7 +173,7 @@ void NoteTaker::store(std::int64_t input_id) {
             entities.push_back(std::to_string(number));
             times.push_back(earliest);
         });
-        for (const auto& [key, entity] : others) {
+        for (const Spelled& entity : others) {
             entities.push_back(entity.text);
             times.push_back(entity.earliest);
         }

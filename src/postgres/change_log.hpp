@@ -3,7 +3,6 @@
 #pragma once
 
 #include <map>
-#include <unordered_map>
 
 #include "postgres/number_map.hpp"
 #include "postgres/row_times.hpp"
@@ -31,6 +30,11 @@ public:
     struct Layout {
         Oid entity_type; // boolean when there is no entity
         TimeColumns times;
+        std::int16_t entity_length;
+        bool is_entity_by_value;
+
+        // An entity whose values cannot be noted counts as none.
+        static Layout of(Oid entity_type, TimeColumns times);
     };
 
     explicit NoteTaker(Time late_before) : window_start(late_before), late_time_limit(late_before) {}
@@ -55,10 +59,12 @@ public:
 private:
     struct Spelled {
         Time earliest;
+        std::string bytes;
         std::string text;
     };
 
     void note(const Layout& layout, NullableDatum entity, Time time);
+    Time& earliest_of_spelled(const Layout& layout, Datum entity);
     void note_late_time(Time time);
 
     Time window_start;
@@ -66,9 +72,9 @@ private:
     Oid entity_type = InvalidOid;
     Notes notes;
     NumberMap<Time> numbers;
-    std::unordered_map<std::string, Spelled> others; // by their bytes
+    std::vector<Spelled> others;
+    NumberMap<std::size_t> places; // among the others, by a hash of their bytes
     std::size_t spelled_bytes = 0;
-    std::string bytes;
 };
 
 // Deletes an input's notes from the log, and sums up those from before `window_start`.

@@ -161,11 +161,12 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
         return;
     const auto column = std::ranges::find(input.columns, to_utf8(stored.tracked_by), &Column::name);
     std::optional<std::size_t> entity;
-    NoteTaker::Layout layout{BOOLOID, view.times};
+    Oid entity_type = BOOLOID;
     if (column != input.columns.end()) {
         entity = column - input.columns.begin();
-        layout.entity_type = server([&] { return getBaseType(column->type.id); });
+        entity_type = server([&] { return getBaseType(column->type.id); });
     }
+    const auto layout = NoteTaker::Layout::of(entity_type, view.times);
     NoteTaker taker(stream.window_start);
     for (const Oid partition : partitions) {
         // The stream's owner may have rights on the parent alone. A trigger would have seen the same rows.

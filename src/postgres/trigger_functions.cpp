@@ -120,20 +120,19 @@ struct CallSite {
     bool has_asked = false;
 };
 
+CallSite* new_call_site(FunctionCallInfo fcinfo) {
+    const Oid entity = argument_type(fcinfo, first_of_row);
+    const Oid end = argument_type(fcinfo, first_of_row + 2);
+    const auto layout = NoteTaker::Layout::of(
+        entity, {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid});
+    return new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(CallSite)); }))
+        CallSite{layout};
+}
+
 CallSite& call_site(FunctionCallInfo fcinfo) {
     void*& cached = fcinfo->flinfo->fn_extra;
-    if (cached == nullptr) {
-        const Oid entity = argument_type(fcinfo, first_of_row);
-        const Oid end = argument_type(fcinfo, first_of_row + 2);
-        const bool is_integer = entity == INT2OID || entity == INT4OID || entity == INT8OID;
-        const bool is_readable =
-            is_integer || server([&] { return !get_typbyval(entity) && get_typlen(entity) >= -1; });
-        const NoteTaker::Layout layout{
-            is_readable ? entity : BOOLOID,
-            {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid}};
-        cached = new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(CallSite)); }))
-            CallSite{layout};
-    }
+    if (cached == nullptr)
+        cached = new_call_site(fcinfo);
     return *static_cast<CallSite*>(cached);
 }
 
@@ -214,12 +213,8 @@ void note_delete(FunctionCallInfo fcinfo, Tracked& input) {
     const NoteTaker::Layout& layout = layout_of(fcinfo);
     DeletedRow& row =
         input.perhaps_moving.emplace(DeletedRow{current_command(), layout, std::nullopt, times});
-    if (const NullableDatum entity = fcinfo->args[first_of_row]; !entity.isnull) {
-        int16 length = 0;
-        bool by_value = false;
-        server([&] { get_typlenbyval(layout.entity_type, &length, &by_value); });
-        row.entity.emplace(entity.value, length, by_value);
-    }
+    if (const NullableDatum entity = fcinfo->args[first_of_row]; !entity.isnull)
+        row.entity.emplace(entity.value, layout.entity_length, layout.is_entity_by_value);
 }
 
 bool is_part_of(::Relation relation, Oid table) {
