@@ -36,7 +36,7 @@ sub create_feed {
         CREATE INDEX ON reports (ts);
         CREATE TABLE sent AS SELECT 0 AS minutes;
 
-        CREATE FUNCTION send() RETURNS void LANGUAGE sql AS $$
+        CREATE FUNCTION send() RETURNS void LANGUAGE sql SET jit = off AS $$
             UPDATE sent SET minutes = minutes + 1;
             INSERT INTO reports
             SELECT vessel, noise % 3, timestamptz '2024-01-01 00:00+00' + minute * interval '1 minute'

@@ -18,7 +18,7 @@ sub start_server {
     my $node = PostgreSQL::Test::Cluster->new($name);
     $node->init(allows_streaming => 1);
     $node->append_conf('postgresql.conf', join "\n", "shared_preload_libraries = 'phen'",
-        'log_statement = none', 'autovacuum = off', @settings);
+        'log_statement = none', 'autovacuum = off', 'shared_buffers = 16MB', @settings);
     $node->start;
     return $node;
 }
