@@ -1,0 +1,121 @@
+-- phen_maritime_setup: who may call it, what it makes, and tables of one's own.
+\set ECHO none
+\i test/regress/tracks.sql
+SET client_min_messages = warning;
+CREATE ROLE regress_analyst;
+SELECT current_database() AS database \gset
+GRANT CREATE ON DATABASE :"database" TO regress_analyst;
+CREATE SCHEMA fleet AUTHORIZATION regress_analyst;
+CREATE TABLE fleet.private (mmsi int, ts timestamptz, geom geometry, sog real);
+SET ROLE regress_analyst;
+SET search_path = fleet, public;
+\set vessels 6
+\set reports 1200
+\i bench/fleet.sql
+\set ON_ERROR_STOP off
+\set paper `cat examples/paper.phen`
+\set SHOW_CONTEXT never
+\set ECHO all
+
+-- An ordinary role adopts the simulated fleet, which has no course, heading, names or radii.
+SELECT phen_maritime_setup('sea', positions => 'ais', vessels => 'vessels', ports => 'ports',
+                           fishing_areas => 'fishing_areas');
+CALL phen_run('sea');
+
+-- The seven classic definitions mean what they mean in examples/paper.phen.
+SELECT phen_create('paper');
+SELECT count(*) FROM phen_define('paper', :'paper');
+CALL phen_run('paper');
+SELECT count(*) > 0 AS has_fishing_trips FROM paper.fishing_trip;
+SELECT * FROM pg_temp.differences('sea', 'paper');
+
+-- Each vessel shuttles between two ports, so it has a voyage between each two calls.
+SELECT mmsi, count(*) AS calls, (SELECT count(*) FROM sea.voyage WHERE vessel = mmsi) AS voyages
+FROM sea.port_calls GROUP BY mmsi ORDER BY mmsi;
+
+-- The text of the definitions serves for a stream of one's own.
+SELECT phen_create('copy');
+SET search_path = sea, public;
+SELECT count(*) > 0 AS is_defined FROM phen_define('copy', phen_maritime_definitions());
+SET search_path = fleet, public;
+CALL phen_run('copy');
+SELECT * FROM pg_temp.differences('sea', 'copy');
+
+-- Other names and types: vessels known by text, times without a zone, and names that are keywords or have quotes.
+CREATE TABLE "Ping's" ("call ""sign""" text, "at" timestamp, place geometry, "in" numeric, sog int, mmsi float8);
+CREATE TABLE ships (sign varchar(10), called text, kind text);
+CREATE TABLE harbours (code varchar(5), spot geometry(PointZ, 4326), metres int);
+INSERT INTO ships VALUES ('LA1', 'Ada', 'fishing'), ('LA1', 'Ada II', 'fishing');
+INSERT INTO harbours VALUES ('A', ST_Force3D(:A), 500), ('B', ST_Force3D(:B), NULL), ('C', NULL, NULL);
+INSERT INTO "Ping's" VALUES ('LA1', '2024-01-01 00:00', :A, 0, 0, 0), ('LA1', '2024-01-01 01:00', :A, 0, 0, 0),
+    ('LA1', '2024-01-01 02:00', pg_temp.off(:A, 30), 2, 90, 0), ('LA1', '2024-01-01 04:00', :B, 0, NULL, NULL);
+SET TimeZone = 'Asia/Tokyo';
+SELECT phen_maritime_setup('Their "sea"', '"Ping''s"', 'ships', 'harbours', columns => '{
+    "positions.mmsi": "call \"sign\"", "positions.ts": "at", "positions.geom": "place", "positions.sog": "in",
+    "positions.cog": "sog", "positions.heading": "mmsi",
+    "vessels.mmsi": "sign", "vessels.name": "called", "vessels.type": "kind",
+    "ports.name": "code", "ports.area": "spot", "ports.radius": "metres"}');
+CALL phen_run('Their "sea"');
+SELECT mmsi, vessel_name, from_port, to_port, departure_time, arrival_time, round(distance_km) AS km
+FROM "Their ""sea""".voyages;
+SELECT mmsi, port, ST_AsText(geom) FROM "Their ""sea""".port_calls ORDER BY arrival_time;
+SELECT mmsi, activity, last_report_time FROM "Their ""sea""".vessels_now;
+SELECT port, day, arrivals, ST_AsText(geom) FROM "Their ""sea""".port_days ORDER BY port;
+SELECT vessel, pg_temp.h(during) FROM "Their ""sea""".drifting;
+
+-- A late row in the adopted table is noticed.
+INSERT INTO "Ping's" VALUES ('LA1', '2024-01-01 01:30', :A, 0);
+CALL phen_run('Their "sea"');
+SELECT departure_time FROM "Their ""sea""".voyages;
+
+-- What cannot be adopted is refused, and leaves nothing behind.
+CREATE TABLE metric (name text, area geometry(Polygon, 3857));
+CREATE TABLE unplaced AS SELECT 'A' AS name, ST_Point(20, 70) AS area;
+SELECT phen_maritime_setup('bad', positions => 'ships');
+SELECT phen_maritime_setup('bad', positions => 'private');
+SELECT phen_maritime_setup('bad', positions => 'ais', columns => '{"positions.ts": "sog"}');
+SELECT phen_maritime_setup('bad', positions => 'ais', columns => '{"positions.cog": "course"}');
+SELECT phen_maritime_setup('bad', positions => 'ais', columns => '{"ports.name": "code"}');
+SELECT phen_maritime_setup('bad', positions => 'ais', columns => '["ts"]');
+SELECT phen_maritime_setup('bad', positions => 'ais', vessels => 'ships', columns => '{"vessels.mmsi": "sign"}');
+SELECT phen_maritime_setup('bad', ports => 'metric');
+SELECT phen_maritime_setup('bad', ports => 'unplaced');
+SELECT phen_maritime_setup('sea');
+SELECT phen_maritime_setup(NULL);
+SELECT to_regnamespace('bad');
+
+-- A stream with no reports yet has empty views.
+SELECT phen_maritime_setup('empty');
+CALL phen_run('empty');
+SELECT (SELECT count(*) FROM empty.port_calls) + (SELECT count(*) FROM empty.voyages)
+       + (SELECT count(*) FROM empty.vessels_now) + (SELECT count(*) FROM empty.port_days) AS rows;
+
+-- The views for BI programs have plain columns, and everything has a comment.
+SELECT DISTINCT format_type(atttypid, atttypmod) FROM pg_attribute
+WHERE attrelid = ANY ('{empty.port_calls, empty.voyages, empty.vessels_now, empty.port_days}'::regclass[])
+ORDER BY 1;
+SELECT relname, attname FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0
+WHERE relnamespace = 'empty'::regnamespace AND relkind IN ('r', 'v') AND relname !~ '^_'
+  AND (obj_description(c.oid, 'pg_class') IS NULL
+       OR col_description(c.oid, attnum) IS NULL AND relname NOT IN (SELECT name FROM phen_phenomena));
+SELECT objid::regprocedure FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
+WHERE extname = 'phen_maritime' AND classid = 'pg_proc'::regclass AND obj_description(objid, 'pg_proc') IS NULL;
+
+-- The grids.
+SELECT phen_square(place::geometry) IS NULL AS no_square, phen_cell(place::geometry, 500) IS NULL AS no_cell,
+       phen_cell(place::geometry, 500) = ANY (phen_cells_near(place::geometry, 500)) AS near_itself
+FROM unnest('{POINT(180 90), POINT Z(1 2 3), POINT(181 91), POINT EMPTY, "LINESTRING(0 0, 1 1)"}'::text[]) place;
+SELECT round(phen_square_distance(phen_square(ST_Point(179.05, 0.05)), phen_square(ST_Point(-179.85, 0.05)))) AS metres;
+SELECT phen_square_distance(-1, 0);
+SELECT phen_cells_near(:A, 'NaN');
+
+-- Dropping a stream takes cascade, since its schema holds the input. Adopted tables stay.
+\set VERBOSITY sqlstate
+SELECT phen_drop('empty');
+SELECT phen_drop('sea', cascade => true);
+SELECT count(*) FROM ais;
+
+RESET ROLE;
+DROP OWNED BY regress_analyst CASCADE;
+DROP ROLE regress_analyst;
+DROP EXTENSION postgis CASCADE;
