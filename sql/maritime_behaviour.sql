@@ -114,8 +114,20 @@ SET client_min_messages = warning;
 UPDATE sea.settings SET value = -1 WHERE name = 'gap_time';
 UPDATE sea.settings SET value = 'NaN' WHERE name = 'gap_time';
 
+-- Of 200 vessels in pairs, 19,900 could meet, but only the 100 pairs are measured.
+SELECT phen_maritime_setup('pairs');
+INSERT INTO pairs.positions
+SELECT v, pg_temp.at(hour + v % 2 * 0.1), ST_Point(v / 2 * 0.2, 60 + v % 2 * 0.001, 4326), 1
+FROM generate_series(0, 199) v, generate_series(0, 3) hour;
+BEGIN;
+SET LOCAL track_functions = 'all';
+CALL phen_run('pairs');
+SELECT (SELECT count(*) FROM pairs.encounter) AS encounters, sum(calls) BETWEEN 100 AND 400 AS few_distances
+FROM pg_stat_xact_user_functions WHERE funcname = 'st_dwithin';
+COMMIT;
+
 -- No setting is without effect on the definitions.
 SELECT name FROM sea.settings WHERE phen_maritime_definitions() !~ ('\$' || name || '\M');
 
-SELECT phen_drop('sea', cascade => true), phen_drop('live', cascade => true);
+SELECT phen_drop('sea', cascade => true), phen_drop('live', cascade => true), phen_drop('pairs', cascade => true);
 DROP EXTENSION postgis CASCADE;
