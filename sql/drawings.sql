@@ -32,9 +32,10 @@ SELECT phen_create(:'name') \gset
 SELECT count(*) FROM phen_define(:'name', format($$
     input state shift(pump, crew) from shift between since and until.
     input static node(id) from pump.
+    input parameters strict(site, heat_limit) from pump.
     hidden state edge(P, Crew) := shift(P, Crew) and Crew <> %s.
     state graph(P, Crew) := shift(P, Crew) union edge(P, Crew).
-    event digraph(P) := start(graph(P, _)) and node(P).
+    event digraph(P) := start(graph(P, _)) and node(P) and P < $north.
     dynamic subgraph(P) := digraph(P) starts graph(P, _).$$, '''' || :'name' || ''''));
 CALL phen_run(:'name');
 SELECT pg_temp.svg(phen_timeline(:'name', '{"p": 3}'), :'lanes');

@@ -150,6 +150,19 @@ std::vector<Lane> read_lanes(Stream& stream, const Question& question) {
     return lanes;
 }
 
+// The catalogue also knows which inputs of parameters each definition uses.
+std::vector<Phenomenon> with_stored_dependencies(Stream& stream) {
+    std::vector<Phenomenon> phenomena = arrange_by_level(stream.statements());
+    for (Phenomenon& phenomenon : phenomena) {
+        phenomenon.depends_on.clear();
+        for (const std::string& name : stream.stored(phenomenon).depends_on)
+            if (const auto used = std::ranges::find(phenomena, to_utf8(name), &Phenomenon::name);
+                used != phenomena.end())
+                phenomenon.depends_on.push_back(static_cast<std::size_t>(used - phenomena.begin()));
+    }
+    return phenomena;
+}
+
 TimeZone session_zone() {
     return {pg_get_timezone_name(session_timezone), [zone = session_timezone](Time time) -> Duration {
                 const pg_time_t seconds = timestamptz_to_time_t(time);
@@ -164,8 +177,8 @@ TimeZone session_zone() {
 PHEN_FUNCTION(phen_graph) {
     using namespace phen;
     const FixedSnapshot one_moment;
-    const Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
-    return sql_text(from_utf8(draw_graph(to_utf8(stream.name), arrange_by_level(stream.statements())))).datum;
+    Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
+    return sql_text(from_utf8(draw_graph(to_utf8(stream.name), with_stored_dependencies(stream)))).datum;
 }
 
 PHEN_FUNCTION(phen_timeline) {

@@ -37,6 +37,20 @@ std::vector<Statement> as_if_defined(const Stream& stream, const std::vector<Sta
     return statements;
 }
 
+// A change can break a definition that the caller did not give, whose lines are not those of the given text.
+Program compile_with(Stream& stream, const std::vector<Statement>& given) {
+    const std::vector<Statement> statements = as_if_defined(stream, given);
+    try {
+        return {stream, statements};
+    } catch (DefinitionError& error) {
+        const auto& text = error.diagnostic.place.source;
+        const auto broken = std::ranges::find(statements, text, [](auto& s) { return s.extent.source; });
+        if (broken != statements.end() && (given.empty() || text != given.front().extent.source))
+            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
+        throw;
+    }
+}
+
 void warn_of(const Plan& plan, const Extent& text) {
     std::set<std::pair<std::size_t, std::string>> shown;
     for (const Diagnostic& warning : plan.warnings)
@@ -135,7 +149,7 @@ PHEN_FUNCTION(phen_preview) {
     const Questioning scope(stream, callers_schemas());
     // Parallel readers would compile the stored definitions, and not these.
     ScopedSettings::set("max_parallel_workers_per_gather", "0");
-    Program program(stream, as_if_defined(stream, given));
+    Program program = compile_with(stream, given);
 
     const auto shown = std::find_if_not(given.rbegin(), given.rend(), std::mem_fn(&Statement::is_input));
     if (shown == given.rend())
