@@ -97,6 +97,15 @@ CALL pg_temp.report(25, 3.05, :A, 0);
 CALL pg_temp.lie(25, 5, 6, :B);
 CALL pg_temp.lie(26, 0, 2, :A);
 UPDATE sea.positions SET geom = ST_Point(181, 91, 4326) WHERE mmsi = 26 AND ts BETWEEN pg_temp.at(0.5) AND pg_temp.at(1);
+-- 27: has an empty position at the berth, and two that are not finite. One call.
+CALL pg_temp.lie(27, 0, 2, :A);
+UPDATE sea.positions SET geom = 'SRID=4326;POINT EMPTY' WHERE mmsi = 27 AND ts = pg_temp.at(0.5);
+UPDATE sea.positions SET geom = ST_Point('NaN', 70, 4326), sog = 'NaN' WHERE mmsi = 27 AND ts = pg_temp.at(1);
+UPDATE sea.positions SET geom = ST_Point(20, 'Infinity', 4326) WHERE mmsi = 27 AND ts = pg_temp.at(1.5);
+-- 28: two ships only 20 km apart are heard each minute, for half an hour each. No voyage.
+INSERT INTO sea.ports VALUES ('D', ST_Point(10, 60, 4326)), ('E', ST_Point(10.36, 60, 4326));
+INSERT INTO sea.positions SELECT 28, pg_temp.at(i / 60.0), ST_Point(10 + i / 30 % 2 * 0.36, 60, 4326), 0
+FROM generate_series(0, 179) i;
 
 -- PostGIS remarks on latitude 91.
 SET client_min_messages = warning;

@@ -49,7 +49,9 @@ VALUES
 ('encounter_offing', 10000, 'metres',
  'Both vessels are further than this from every port. Nearer in, neighbours at anchor are usual.'),
 ('encounter_hold', 7200, 'seconds',
- 'A position holds until the next report if that comes sooner than this. A silent vessel meets nobody.');
+ 'A position holds until the next report if that comes sooner than this. A silent vessel meets nobody.'),
+('encounter_rounding', 0.0001, 'degrees',
+ 'Positions are rounded to this, about the accuracy of GPS, so that a vessel at rest has few to compare.');
 END;
 COMMENT ON FUNCTION phen_maritime.default_settings IS 'The rows with which a stream''s settings start.';
 
