@@ -110,7 +110,7 @@ Table carried_instants(const Expression& fold, const NodeHistory& past, Time res
         // A run goes on to its next instant, and any earlier instant that links to that one will do.
         Time time = span.start;
         if (is_iteration && fold.gap_test == GapTest::equal && fold.duration > 0)
-            time = restart - 1 - (restart - 1 - span.start) % fold.duration;
+            time = restart - 1 - length({span.start, restart - 1}) % fold.duration;
         else if (is_iteration)
             time = restart - 1;
         from_results.push_back({key, {{time, time}}});
