@@ -91,6 +91,30 @@ SELECT run_and_compare('sea', 'everything');
 DELETE FROM ais WHERE ts < minute(260);
 SELECT * FROM carry_on();
 
+-- A report from 1970 spoils no other vessel, even in definitions that all of them share.
+CALL start_over();
+SELECT count(*) FROM phen_define('sea', $$
+    state anyone_stopped := start(stopped(_)) ~> end(stopped(_)).
+    event together(A, B) := speeding(A) and speeding(B) and A < B.
+$$);
+CALL phen_run('sea');
+DROP TABLE old;
+SELECT * FROM carry_on();
+
+-- A row that falls within the purged stretch leaves what was detected there as it was.
+CALL start_over();
+DROP TABLE old;
+INSERT INTO ais VALUES (1, minute(25), 5);
+DELETE FROM everything WHERE ts = minute(25);
+SELECT run_and_compare('sea', 'everything');
+
+-- A report is withdrawn by deleting it and refreshing.
+DELETE FROM ais WHERE mmsi = 2 AND ts = minute(450);
+SELECT run_and_compare('sea', 'everything');
+DELETE FROM everything WHERE mmsi = 2 AND ts = minute(450);
+CALL phen_refresh('sea', minute(449));
+SELECT run_and_compare('sea', 'everything');
+
 -- All of the input goes, after the window has left it behind.
 CALL start_over();
 CALL phen_run('sea', minute(700));

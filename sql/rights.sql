@@ -84,6 +84,7 @@ CALL phen_run('sea');
 SET ROLE regress_other;
 SELECT (SELECT count(*) FROM sea.stopped), (SELECT count(*) FROM sea.departure), (SELECT count(*) FROM phen_streams);
 SELECT * FROM sea._ais_input;
+SELECT * FROM phen_preview('sea', 'event heard(V) := ais(V, _).');
 DELETE FROM sea.stopped;
 CALL phen_run('sea');
 \set VERBOSITY default
