@@ -81,9 +81,10 @@ sub equals_clean_run {
          UNION ALL SELECT '$_ lacks ' || d FROM ($clean EXCEPT ALL $live) _ (d)
          UNION ALL SELECT '$_ should not have ' || d FROM ($live EXCEPT ALL $clean) _ (d)"
     } @tables;
-    my $check = "BEGIN; \\o /dev/null\n" . define('clean') . "\n\\o\n
-        SET phen.batch_rows = 1000000; CALL phen_run('clean'); $faults LIMIT 10; ROLLBACK";
-    is($node->safe_psql($database, $check), '', $name);
+    my $output = $node->safe_psql($database, 'BEGIN;' . define('clean') . "
+        SET phen.batch_rows = 1000000; CALL phen_run('clean');
+        SELECT 'Faults:'; $faults LIMIT 10; ROLLBACK");
+    is($output =~ s/.*(?=Faults:)//sr, 'Faults:', $name);
 }
 
 1;

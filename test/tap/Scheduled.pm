@@ -60,8 +60,10 @@ sub eventually {
     my $deadline = time + $PostgreSQL::Test::Utils::timeout_default;
     my ($answer, $error);
     while (time < $deadline) {
-        $node->psql($database, "SELECT $condition", stdout => \$answer, stderr => \$error);
-        return defined $name ? pass($name) : 1 if $answer eq 't';
+        # Not through stdin, whose pipe breaks if the server is still recovering.
+        IPC::Run::run(['psql', '-XAtq', $node->connstr($database), '-c', "SELECT $condition"],
+            '>', \$answer, '2>', \$error);
+        return defined $name ? pass($name) : 1 if $answer eq "t\n";
         sleep 0.03;
     }
     die "timed out waiting for $condition: $error";

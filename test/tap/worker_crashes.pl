@@ -13,9 +13,11 @@ create_database($node, 'db');
 create_feed($node, 'db');
 
 sub wait_for_worker {
-    my $pid = '';
-    $pid = $node->safe_psql('db', "SELECT min(pid) FROM $workers AND query = 'running stream live'") until $pid;
-    return $pid;
+    for (1 .. 1000) {
+        my $pid = $node->safe_psql('db', "SELECT min(pid) FROM $workers AND query = 'running stream live'");
+        return $pid if $pid;
+    }
+    die 'no worker runs the stream';
 }
 
 sub survives {

@@ -44,7 +44,10 @@ $node->safe_psql('first', 'CREATE EXTENSION phen');
 create_stream($node, 'first', 'again', '20 ms');
 detects($node, 'first', 'again', 'it works when it is created again');
 
-sleeps_in_run($node, 'first', 'again');
-ok($node->stop('fast'), 'the server stops in mid-run');
+for my $mode (qw(smart fast)) {
+    sleeps_in_run($node, 'first', 'again');
+    ok($node->stop($mode), "a $mode shutdown does not wait for a run");
+    $node->start if $mode eq 'smart';
+}
 
 done_testing();

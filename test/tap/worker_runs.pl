@@ -112,6 +112,12 @@ eventually($node, 'db', "NOT EXISTS (SELECT FROM $readers)", 'and takes its read
 sql("UPDATE big_reports SET speed = 0; SELECT phen_schedule('big', '1 day')");
 eventually($node, 'db', 'count(*) = 1000 FROM big.stopped', 'or finishes with them');
 
+my $key = sql("SELECT quote_ident(conname) FROM pg_constraint WHERE conrelid = 'sea.stopped'::regclass AND contype = 'p'");
+sql("ALTER TABLE sea.stopped DROP CONSTRAINT $key; UPDATE phen_catalog.schedule SET every = every");
+has_status($node, 'db', 'sea', 'waiting for restore');
+sql("SELECT phen_schedule('sea', '20 ms')");
+detects($node, 'db', 'sea', 'phen_schedule ends the wait for a key that a dump lacks');
+
 sql('ALTER SCHEMA sea RENAME TO ocean; ALTER TABLE sea_reports RENAME TO ocean_reports');
 detects($node, 'db', 'ocean', 'a schedule follows a renamed stream');
 sql("SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE backend_type = 'phen launcher'");
