@@ -70,7 +70,7 @@ endif
 
 # Each script installs the packages it lacks and then builds, in a make that finds them.
 suites = unit regress isolation tap load property install
-.PHONY: test $(suites:%=test-%) demo lint bench fuzz deb dist package-test upgrade-test
+.PHONY: test $(suites:%=test-%) demo lint bench fuzz deb dist package-test upgrade-test shard-test
 
 # File names reach the demo as they were typed, even with a $ in them.
 override AIS := $(value AIS)
@@ -88,6 +88,9 @@ package-test:
 
 upgrade-test:
 	@test/package/upgrade
+
+shard-test:
+	@PROVE_TESTS='test/tap/shards_*.pl' scripts/test tap
 
 bench:
 	@scripts/packages build server python

@@ -1,0 +1,82 @@
+-- Shards. A coordinator also needs postgres_fdw and dblink, which are looked for only when a stream is sharded.
+
+CREATE TABLE phen_catalog.sharding (
+    stream_id      bigint PRIMARY KEY REFERENCES phen_catalog.stream ON DELETE CASCADE,
+    name_on_shards text NOT NULL,
+    servers        text[] NOT NULL,
+    leave_out      text[] NOT NULL
+);
+COMMENT ON TABLE phen_catalog.sharding IS 'The streams that run on other servers, with those in the order of their shards.';
+
+CREATE FUNCTION phen_shard(stream text, servers text[] DEFAULT NULL, leave_out text[] DEFAULT NULL)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c;
+COMMENT ON FUNCTION phen_shard IS 'Spreads a stream over foreign servers, or brings them and their static inputs up to date.';
+
+CREATE FUNCTION phen_shard_execute(stream text, command text)
+RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c;
+COMMENT ON FUNCTION phen_shard_execute IS 'Runs SQL on every shard of a stream, and commits if all succeed.';
+
+CREATE FUNCTION phen_catalog.gather_view(stream text, view text)
+RETURNS text AS 'MODULE_PATHNAME', 'phen_gather_view' LANGUAGE c;
+COMMENT ON FUNCTION phen_catalog.gather_view IS 'Gives a query of a view''s rows on all shards, through foreign tables that it makes.';
+
+CREATE FUNCTION phen_catalog.shard_status(stream text, OUT shard integer, OUT server text, OUT query_time timestamptz,
+                                          OUT status text, OUT last_error text, OUT every interval, OUT clock text)
+RETURNS SETOF record AS 'MODULE_PATHNAME', 'phen_shard_status' LANGUAGE c STABLE ROWS 10;
+COMMENT ON FUNCTION phen_catalog.shard_status IS 'Asks each shard of a stream how it fares.';
+GRANT EXECUTE ON FUNCTION phen_catalog.shard_status TO PUBLIC; -- phen_shards needs it, whatever the defaults
+
+CREATE VIEW phen_shards AS
+SELECT s.name AS stream, r.shard, r.server, r.query_time, pg_catalog.now() - r.query_time AS lag,
+       r.status, r.last_error, r.every, r.clock
+FROM phen_catalog.visible_stream s, phen_catalog.shard_status(s.name) r;
+COMMENT ON VIEW phen_shards IS 'Each shard''s clock and health.';
+
+CREATE VIEW phen_sharded_streams AS
+SELECT stream, pg_catalog.count(*)::integer AS shards,
+       CASE WHEN pg_catalog.every(query_time IS NOT NULL) THEN pg_catalog.min(query_time) END AS query_time,
+       CASE WHEN pg_catalog.every(query_time IS NOT NULL) THEN pg_catalog.max(lag) END AS lag,
+       (pg_catalog.array_agg(status ORDER BY pg_catalog.array_position('{new,idle,running,scheduled}', status) NULLS FIRST,
+                                             status <> 'unavailable', shard))[1] AS status,
+       (pg_catalog.array_agg(last_error ORDER BY shard) FILTER (WHERE last_error IS NOT NULL))[1] AS last_error
+FROM phen_shards GROUP BY stream;
+COMMENT ON VIEW phen_sharded_streams IS 'For each sharded stream, the slowest clock and the worst status of its shards.';
+
+GRANT SELECT ON phen_shards, phen_sharded_streams TO PUBLIC;
+
+-- These calls reach the shards if their stream has any, and otherwise go on to the code for one server.
+
+CREATE OR REPLACE FUNCTION phen_alter(stream text, step interval DEFAULT NULL, window_size interval DEFAULT NULL)
+RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_alter' LANGUAGE c;
+
+CREATE OR REPLACE FUNCTION phen_drop(stream text, if_exists boolean DEFAULT false, cascade boolean DEFAULT false)
+RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_drop' LANGUAGE c;
+
+CREATE OR REPLACE FUNCTION phen_define(stream text, definitions text)
+RETURNS TABLE (name text, kind text, level integer) AS 'MODULE_PATHNAME', 'routed_phen_define' LANGUAGE c ROWS 10;
+
+CREATE OR REPLACE FUNCTION phen_undefine(stream text, name text, cascade boolean DEFAULT false)
+RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_undefine' LANGUAGE c;
+
+CREATE OR REPLACE PROCEDURE phen_run(stream text, until timestamptz DEFAULT NULL)
+AS 'MODULE_PATHNAME', 'routed_phen_run' LANGUAGE c;
+
+CREATE OR REPLACE PROCEDURE phen_refresh(stream text, since timestamptz DEFAULT NULL)
+AS 'MODULE_PATHNAME', 'routed_phen_refresh' LANGUAGE c;
+
+CREATE OR REPLACE FUNCTION phen_pending(stream text)
+RETURNS TABLE (phenomenon text, arguments jsonb, start_time timestamptz)
+AS 'MODULE_PATHNAME', 'routed_phen_pending' LANGUAGE c STABLE;
+
+CREATE OR REPLACE FUNCTION phen_schedule(stream text, every interval DEFAULT NULL, clock text DEFAULT 'input')
+RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_schedule' LANGUAGE c;
+
+CREATE OR REPLACE FUNCTION phen_unschedule(stream text)
+RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_unschedule' LANGUAGE c;
+
+CREATE OR REPLACE FUNCTION phen_why(stream text, name text, id bigint)
+RETURNS TABLE (depth integer, formula text, arguments jsonb, during tstzrange)
+AS 'MODULE_PATHNAME', 'routed_phen_why' LANGUAGE c STABLE ROWS 50;
+
+CREATE OR REPLACE FUNCTION phen_timeline(stream text, arguments jsonb, during tstzrange DEFAULT NULL)
+RETURNS text AS 'MODULE_PATHNAME', 'routed_phen_timeline' LANGUAGE c STABLE;
