@@ -54,7 +54,13 @@ $shards[1]->safe_psql('postgres', 'CREATE TABLE "Reports" (vessel int)');
 refused("SELECT phen_shard($stream, '{s1,s2}')", qr/shard "s2": table .* may hold the rows of other shards/,
     'a table that is in the way is not taken over');
 is(on_shards('SELECT count(*) FROM phen_streams'), '0 0', 'and no shard has changed');
-$shards[1]->safe_psql('postgres', 'DROP TABLE "Reports"');
+$shards[1]->safe_psql('postgres', q{
+    DROP TABLE "Reports";
+    SET ROLE mapped;
+    CREATE TABLE "Reports" (vessel int, speed int, ts timestamptz, knots int GENERATED ALWAYS AS (speed * 2) STORED)
+    PARTITION BY HASH (vessel);
+    CREATE TABLE own PARTITION OF "Reports" FOR VALUES WITH (MODULUS 2, REMAINDER 1) PARTITION BY RANGE (ts);
+    CREATE TABLE own_2024 PARTITION OF own FOR VALUES FROM ('2024-01-01') TO ('2025-01-01')});
 
 as_owner(qq{
     SELECT phen_drop('plain');
