@@ -51,7 +51,7 @@ CREATE TABLE phen_catalog.working_memory (
     entity    text COLLATE "C" NOT NULL,
     state     bytea NOT NULL,
     PRIMARY KEY (stream_id, division, key)
-) WITH (fillfactor = 50);
+) WITH (fillfactor = 50, toast_tuple_target = 8160);
 CREATE INDEX working_memory_due ON phen_catalog.working_memory (stream_id, division, due) WHERE due IS NOT NULL;
 COMMENT ON TABLE phen_catalog.working_memory IS 'For each entity, what can still matter to later queries.';
 

@@ -11,7 +11,7 @@ FactStore::Entity& FactStore::add_entity(Value value) {
     if (value >= places.size())
         places.resize(value + 1);
     places[value] = static_cast<std::uint32_t>(all.size() + 1);
-    return all.emplace_back(Entity{value, {}, {}});
+    return all.emplace_back(Entity{value, {}, {}, {}});
 }
 
 FactStore::Slot FactStore::slot(std::size_t leaf, const Key& key) {
@@ -27,22 +27,58 @@ std::pair<std::size_t, Key> FactStore::meaning_of(Slot slot) const {
     return {names[slot]->back(), Key(names[slot]->begin(), names[slot]->end() - 1)};
 }
 
-void FactStore::merge(Value value, std::span<const Mark> marks, std::span<const Slot> slots) {
-    std::vector<Mark> own = std::exchange(entity(value).instants, {});
-    entity(value).instants.reserve(own.size() + marks.size());
-    auto next_own = own.begin();
+void FactStore::adopt(Value value, std::span<const Mark> marks, std::span<const Slot> slots) {
+    std::vector<Mark>& log = entity(value).adopted.emplace_back();
+    log.reserve(marks.size());
+    // Successive rows of an entity mostly have the same findings.
+    std::uint32_t their_bits = 0;
+    std::uint32_t own_bits = 0;
+    boost::container::small_vector<Slot, 4> without_a_bit;
     for (const auto [time, first_slots, later_slot] : marks) {
         poll_interrupts();
-        for (; next_own != own.end() && next_own->time <= time; ++next_own)
-            entity(value).instants.push_back(*next_own);
-        begin_row(value, {time, time});
-        for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
-            add(slots[static_cast<std::size_t>(std::countr_zero(rest))]);
-        if (later_slot != 0)
-            add(slots[later_slot]);
-        end_row();
+        if (first_slots != their_bits) {
+            their_bits = first_slots;
+            own_bits = 0;
+            without_a_bit.clear();
+            for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
+                if (const Slot slot = slots[static_cast<std::size_t>(std::countr_zero(rest))];
+                    slot < slots_with_a_bit)
+                    own_bits |= std::uint32_t{1} << slot;
+                else
+                    without_a_bit.push_back(slot);
+        }
+        for (const Slot slot : without_a_bit)
+            log.push_back({time, 0, slot});
+        const Slot later = later_slot != 0 ? slots[later_slot] : slots_with_a_bit;
+        if (later < slots_with_a_bit)
+            log.push_back({time, own_bits | std::uint32_t{1} << later, 0});
+        else
+            log.push_back({time, own_bits, later_slot != 0 ? later : 0});
     }
-    std::copy(next_own, own.end(), std::back_inserter(entity(value).instants));
+}
+
+void FactStore::hand_over(const std::function<bool(Entity&)>& takes) {
+    std::vector<Entity> kept;
+    for (Entity& entity : all) {
+        places[entity.value] = 0;
+        if (takes(entity)) {
+            entity = {};
+        } else {
+            kept.push_back(std::move(entity));
+            places[kept.back().value] = static_cast<std::uint32_t>(kept.size());
+        }
+    }
+    all = std::move(kept);
+}
+
+void FactStore::Entity::gather() {
+    for (const std::vector<Mark>& log : std::exchange(adopted, {})) {
+        poll_interrupts();
+        std::vector<Mark> both;
+        both.reserve(instants.size() + log.size());
+        std::ranges::merge(instants, log, std::back_inserter(both), {}, &Mark::time, &Mark::time);
+        instants = std::move(both);
+    }
 }
 
 Facts FactStore::take(Entity& entity) {
@@ -56,6 +92,7 @@ Facts FactStore::take(Entity& entity) {
         }
         spans.push_back(span);
     };
+    entity.gather();
     const std::vector<Mark> marks = std::exchange(entity.instants, {});
     const std::size_t likely_count = std::min<std::size_t>(marks.size(), 1024);
     for (const auto [time, first_slots, later_slot] : marks) {

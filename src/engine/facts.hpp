@@ -8,6 +8,7 @@
 #include "engine/query.hpp"
 
 #include <boost/functional/hash.hpp>
+#include <functional>
 #include <unordered_map>
 #include <utility>
 
@@ -25,10 +26,21 @@ public:
         Slot later_slot = 0;           // or 0 for none
     };
 
+    static constexpr Slot slots_with_a_bit = 32;
+
+    struct Interval {
+        Slot slot;
+        Span span;
+    };
+
     struct Entity {
         Value value;
         std::vector<Mark> instants;
-        std::vector<std::pair<Slot, Span>> intervals;
+        std::vector<Interval> intervals;
+        std::vector<std::vector<Mark>> adopted;
+
+        // Moves the adopted logs into `instants`. Logs that were in order of time give one that is.
+        void gather();
     };
 
     explicit FactStore(const Division& division) : node_count(division.nodes.size()) {}
@@ -42,13 +54,17 @@ public:
         return value < places.size() && places[value] != 0 ? all[places[value] - 1] : add_entity(value);
     }
 
-    // Between these two, add() gives a row's findings. The end of the entity's log is fetched meanwhile.
+    // Has the end of the entity's log fetched, for a row that is about to come.
+    void expect(Value value) {
+        if (value < places.size() && places[value] != 0)
+            __builtin_prefetch(std::to_address(all[places[value] - 1].instants.end()), 1);
+    }
+
+    // Between these two, add() gives a row's findings.
     void begin_row(Value value, Span span) {
         row_entity = value;
         row_span = span;
         mark = {span.start};
-        if (value < places.size() && places[value] != 0)
-            __builtin_prefetch(std::to_address(all[places[value] - 1].instants.end()), 1);
     }
 
     void end_row() {
@@ -58,7 +74,7 @@ public:
 
     void add(Slot slot) {
         if (!row_span.is_instant()) {
-            entity(row_entity).intervals.emplace_back(slot, row_span);
+            entity(row_entity).intervals.push_back({slot, row_span});
         } else if (slot < slots_with_a_bit) {
             mark.first_slots |= std::uint32_t{1} << slot;
         } else {
@@ -68,9 +84,20 @@ public:
         }
     }
 
+    // Without a branch on `holds`, which the processor cannot foresee.
+    void add_if(bool holds, Slot slot) {
+        if (slot < slots_with_a_bit && row_span.is_instant())
+            mark.first_slots |= static_cast<std::uint32_t>(holds) << slot;
+        else if (holds)
+            add(slot);
+    }
+
     // Takes in part of another store's log for an entity. `slots` has this store's slot for each of that
     // one's.
-    void merge(Value value, std::span<const Mark> marks, std::span<const Slot> slots);
+    void adopt(Value value, std::span<const Mark> marks, std::span<const Slot> slots);
+
+    // Forgets each entity for which `takes` is true.
+    void hand_over(const std::function<bool(Entity&)>& takes);
 
     // In the order they were first met.
     std::vector<Entity>& entities() { return all; }
@@ -79,8 +106,6 @@ public:
     Facts take(Entity& entity);
 
 private:
-    static constexpr Slot slots_with_a_bit = 32;
-
     struct KeyHash {
         std::size_t operator()(const Key& key) const { return boost::hash_range(key.begin(), key.end()); }
     };

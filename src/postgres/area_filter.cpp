@@ -79,9 +79,8 @@ public:
 
     bool candidates(std::span<const Datum> arguments, std::vector<Candidate>& found) override {
         found.clear();
-        const std::optional<Datum> value = probe.expression.value(arguments);
-        const std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
-        if (!stored || !is_ordinary(stored->point, metric))
+        const std::optional<StoredPoint> stored = probed_point(arguments);
+        if (!stored)
             return false;
         if ((!index || have_settings_changed(arguments)) && !build(arguments, probe.srid(stored->srid)))
             return false;
@@ -95,7 +94,32 @@ public:
         return true;
     }
 
+    void find_zones(std::span<const Datum* const> arguments, std::span<const bool> wanted,
+                    std::span<Zone> zones) override {
+        std::ranges::fill(zones, no_zone);
+        if (!index || !is_whole_test || !settings.empty())
+            return;
+        std::vector<Datum> row(arguments.size());
+        probes.clear();
+        for (std::uint32_t place = 0; place < zones.size(); ++place) {
+            if (!wanted[place])
+                continue;
+            for (const Param* parameter : probe.expression.parameters())
+                row[parameter->paramid - 1] = arguments[parameter->paramid - 1][place];
+            if (const std::optional<StoredPoint> stored = probed_point(row);
+                stored && probe.srid(stored->srid) == srid)
+                probes.push_back({stored->point, place});
+        }
+        index->find_zones(probes, zones);
+    }
+
 private:
+    std::optional<StoredPoint> probed_point(std::span<const Datum> arguments) const {
+        const std::optional<Datum> value = probe.expression.value(arguments);
+        const std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
+        return stored && is_ordinary(stored->point, metric) ? stored : std::nullopt;
+    }
+
     bool have_settings_changed(std::span<const Datum> arguments) const {
         return std::ranges::any_of(settings, [&](const Setting& setting) {
             const Datum value = arguments[setting.parameter];
@@ -175,6 +199,7 @@ private:
     int builds = 0;
     int srid = 0;
     std::optional<AreaIndex> index;
+    std::vector<AreaIndex::Probe> probes;
 };
 
 std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, bool is_whole_test) {
@@ -196,20 +221,35 @@ std::unique_ptr<AreaFilter> filter_for(const Expr* test, Columns columns, bool i
                                            columns, is_whole_test);
 }
 
+std::vector<const Expr*> conjuncts_of(const Expr* test) {
+    if (!IsA(test, BoolExpr) || castNode(BoolExpr, test)->boolop != AND_EXPR)
+        return {test};
+    const List* arguments = castNode(BoolExpr, test)->args;
+    std::vector<const Expr*> parts(list_length(arguments));
+    for (int index = 0; index < list_length(arguments); ++index)
+        parts[index] = static_cast<const Expr*>(list_nth(arguments, index));
+    return parts;
+}
+
 } // namespace
 
 std::unique_ptr<AreaFilter> make_area_filter(const Expr* test, Columns columns) {
     if (server([&] { return contain_volatile_functions(reinterpret_cast<Node*>(const_cast<Expr*>(test))); }))
         return nullptr;
-    if (!IsA(test, BoolExpr) || castNode(BoolExpr, test)->boolop != AND_EXPR)
-        return filter_for(test, columns, true);
-
-    const List* conjuncts = castNode(BoolExpr, test)->args;
-    for (int index = 0; index < list_length(conjuncts); ++index) {
-        if (auto filter = filter_for(static_cast<const Expr*>(list_nth(conjuncts, index)), columns, false))
+    const std::vector<const Expr*> parts = conjuncts_of(test);
+    for (const Expr* part : parts)
+        if (auto filter = filter_for(part, columns, parts.size() == 1))
             return filter;
-    }
     return nullptr;
+}
+
+bool needs_subtransactions(const Expr* test) {
+    return std::ranges::any_of(conjuncts_of(test), [](const Expr* part) {
+        const std::optional<SpatialCall> call = spatial_call(part);
+        return call && (ShapeArgument(call->first).expression.needs_subtransaction() ||
+                        ShapeArgument(call->second).expression.needs_subtransaction() ||
+                        (call->distance != nullptr && Subexpression(call->distance).needs_subtransaction()));
+    });
 }
 
 } // namespace phen

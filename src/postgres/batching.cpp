@@ -1,6 +1,7 @@
 #include "postgres/batching.hpp"
 #include "postgres/heap.hpp"
-#include "postgres/parallel_reader.hpp"
+#include "postgres/parallel_batch.hpp"
+#include "postgres/parallel_safety.hpp"
 
 namespace phen {
 namespace {
@@ -84,7 +85,7 @@ private:
 
 } // namespace
 
-Reading Batcher::read(Program& program, Scan& scan, Time after) {
+Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.
     const std::size_t heap_allowance =
         heap_in_use() + (heap_limit() - std::min(heap_limit(), heap_in_use())) / 4;
@@ -111,8 +112,11 @@ Reading Batcher::read(Program& program, Scan& scan, Time after) {
         if (now_follows)
             scan.now = scan.until;
         std::optional<Reading> reading =
-            workers > 0 ? read_input_in_parallel(program, scan, after, workers, 3 * row_budget, keep_going)
-                        : read_input(program, scan, after, keep_going);
+            workers > 0
+                ? run_in_parallel(program, {scan, after, workers, 3 * row_budget, recognition}, keep_going)
+                : read_input(program, scan, after, keep_going);
+        if (reading && workers == 0 && recognition != nullptr)
+            recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
         if (reading)
             return std::move(*reading);
         const Time until = BatchEnd(program, scan, after, row_budget).counted();

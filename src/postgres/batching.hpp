@@ -1,7 +1,7 @@
 // Decides how far each batch goes, so that its rows fit in memory.
 #pragma once
 
-#include "postgres/reader.hpp"
+#include "postgres/recognition.hpp"
 #include "postgres/settings.hpp"
 
 namespace phen {
@@ -9,8 +9,9 @@ namespace phen {
 class Batcher {
 public:
     // Reads the scan, after bringing `scan.until` forward if too many rows start after `after`. It then stays
-    // later than `after`. `scan.now` moves with it if the two were equal.
-    Reading read(Program& program, Scan& scan, Time after);
+    // later than `after`. `scan.now` moves with it if the two were equal. With `recognition`, it evaluates
+    // the entities too.
+    Reading read(Program& program, Scan& scan, Time after, Recognition* recognition = nullptr);
 
 private:
     std::int64_t row_budget = settings::batch_rows;

@@ -47,6 +47,10 @@ public:
         return solve(frame, Continuation(&stop));
     }
 
+    // The filter that a search has made for one of its tests, if the test has no other inputs than the
+    // filter's static input and `given`.
+    AreaFilter* filter_for(const Condition& test, const VariableSet& given) const;
+
 private:
     using Arguments = boost::container::small_vector<Datum, 8>;
     using Rows = std::vector<std::uint32_t>;

@@ -92,6 +92,19 @@ void Goal::seek_filter(const Frame& frame, std::span<Goal> following) {
     }
 }
 
+AreaFilter* Goal::filter_for(const Condition& test, const VariableSet& given) const {
+    if (lookup != nullptr && lookup->filter != nullptr && lookup->filtered_test->condition == &test) {
+        const auto is_covered = [&](Variable input) {
+            return given[input] || column_of(condition->atom, input);
+        };
+        return std::ranges::all_of(test.sql.inputs, is_covered) ? lookup->filter.get() : nullptr;
+    }
+    for (const Goal& part : parts)
+        if (AreaFilter* filter = part.filter_for(test, given))
+            return filter;
+    return nullptr;
+}
+
 bool Goal::find_candidates(const Frame& frame, std::span<Goal> following) {
     if (!lookup->has_sought_filter)
         seek_filter(frame, following);

@@ -3,6 +3,21 @@
 #include "postgres/settings.hpp"
 
 namespace phen {
+namespace {
+
+// The parts, however deep, that name one of the variables themselves.
+std::vector<const Condition*> parts_using(std::span<const Condition> conditions,
+                                          const VariableSet& variables) {
+    std::vector<const Condition*> found;
+    for (const Condition& condition : conditions)
+        for_each_part(condition, [&](const Condition& part) {
+            if (part.parts.empty() && (part.scope.uses & variables).any())
+                found.push_back(&part);
+        });
+    return found;
+}
+
+} // namespace
 
 Leaf::Leaf(Program& program, const Division& division, std::size_t place, FactStore& store,
            const std::function<int(std::size_t)>& position)
@@ -32,32 +47,76 @@ Leaf::Leaf(Program& program, const Division& division, std::size_t place, FactSt
         if (variable)
             seen.set(*variable);
     }
-    is_direct = settings::fast_paths && only_slot && find_direct_tests(program);
+    if (settings::fast_paths && std::ranges::all_of(uses, &Use::binds))
+        find_shortcuts(program);
 }
 
-bool Leaf::find_direct_tests(const Program& program) {
-    if (!node->expression.condition)
-        return uses.empty();
-    for (const Condition& test : node->expression.condition->parts) {
-        if (test.test != Test::sql || test.sql.inputs.size() != 1)
-            return false;
-        const Variable input = test.sql.inputs[0];
-        const auto use =
-            std::ranges::find(uses, std::optional(input), [](const Use& u) { return u.argument.variable; });
-        if (use == uses.end() || use->type->base != frame.type(input).base)
-            return false;
-        direct_tests.push_back({&program.resolver.expression(test.sql.handle), use->position});
+// Null unless the variable's datum is that of a column, unchanged.
+const Leaf::Use* Leaf::direct_use_of(Variable variable) const {
+    const auto use =
+        std::ranges::find(uses, std::optional(variable), [](const Use& u) { return u.argument.variable; });
+    return use != uses.end() && use->type->base == frame.type(variable).base ? &*use : nullptr;
+}
+
+void Leaf::find_shortcuts(const Program& program) {
+    std::span<const Condition> rest;
+    if (const std::optional<Condition>& condition = node->expression.condition)
+        rest = condition->test == Test::all ? std::span(condition->parts) : std::span(&*condition, 1);
+    for (; !rest.empty() && rest[0].test == Test::sql && rest[0].sql.inputs.size() == 1;
+         rest = rest.subspan(1)) {
+        const Use* use = direct_use_of(rest[0].sql.inputs[0]);
+        if (use == nullptr)
+            break;
+        direct_tests.push_back({&program.resolver.expression(rest[0].sql.handle), use->position});
     }
-    return std::ranges::all_of(uses, [&](const Use& use) {
-        return std::ranges::find(direct_tests, use.position, &DirectTest::position) != direct_tests.end();
-    });
+    is_direct = rest.empty() && only_slot;
+
+    for (const Use& use : uses)
+        row_variables.set(use.argument.variable.value_or(0));
+    const std::vector<const Condition*> tests = parts_using(rest, row_variables);
+    const auto is_from_row = [&](Variable column) {
+        return column != entity_variable && row_variables[column];
+    };
+    const auto is_at_hand = [&](Variable input) {
+        return !row_variables[input] || direct_use_of(input) != nullptr;
+    };
+    if (tests.size() == 1 && tests[0]->test == Test::sql &&
+        std::ranges::none_of(node->columns, is_from_row) &&
+        std::ranges::all_of(tests[0]->sql.inputs, is_at_hand))
+        last_test = tests[0];
 }
 
-void Leaf::solve(const SqlRow& row) {
+void Leaf::sift(const RowBlock& rows) {
+    for (std::size_t row = 0; row < rows.size(); ++row)
+        passes[row] = !entity_variable || rows.entities[row] != no_value;
+    for (const Use& use : uses)
+        for (std::size_t row = 0; row < rows.size(); ++row)
+            passes[row] = passes[row] && !rows.is_null(row, use.position);
+    for (const auto [test, position] : direct_tests)
+        for (std::size_t row = 0; row < rows.size(); ++row)
+            if (passes[row])
+                passes[row] = test->is_true({&rows.value(row, position), 1});
+    if (last_test != nullptr)
+        find_zones(rows);
+}
+
+void Leaf::find_zones(const RowBlock& rows) {
+    AreaFilter* filter = goal->filter_for(*last_test, row_variables);
+    if (filter == nullptr)
+        return;
+    boost::container::small_vector<const Datum*, 4> arguments;
+    for (const Variable input : last_test->sql.inputs) {
+        const Use* use = direct_use_of(input);
+        arguments.push_back(use != nullptr ? &rows.value(0, use->position) : nullptr);
+    }
+    const std::span found = std::span(zones).first(rows.size());
+    filter->find_zones({arguments.data(), arguments.size()}, std::span(passes).first(rows.size()), found);
+    slots_by_zone.resize(std::max<std::size_t>(slots_by_zone.size(), std::ranges::max(found) + 1));
+}
+
+void Leaf::solve(const RowBlock& rows, std::size_t row) {
     for (const Use& use : uses) {
-        if (row.nulls[use.position])
-            return;
-        const Datum datum = row.values[use.position];
+        const Datum datum = rows.value(row, use.position);
         const std::optional<Variable>& variable = use.argument.variable;
         if (use.binds)
             frame.bind(variable.value_or(0), datum, *use.type);
@@ -65,8 +124,12 @@ void Leaf::solve(const SqlRow& row) {
                  (variable ? frame.value(*variable) : use.argument.constant))
             return;
     }
+    Slots* known = zones[row] != AreaFilter::no_zone ? &slots_by_zone[zones[row]].emplace() : nullptr;
     const auto add = [&] {
-        facts->add(only_slot ? *only_slot : slot_of_solution());
+        const FactStore::Slot slot = only_slot ? *only_slot : slot_of_solution();
+        facts->add(slot);
+        if (known != nullptr)
+            known->push_back(slot);
         return only_slot.has_value();
     };
     if (goal != nullptr)

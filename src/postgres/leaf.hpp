@@ -4,6 +4,7 @@
 #include "engine/facts.hpp"
 
 #include "postgres/program.hpp"
+#include "postgres/row_block.hpp"
 
 namespace phen {
 
@@ -13,17 +14,27 @@ public:
     Leaf(Program& program, const Division& division, std::size_t place, FactStore& store,
          const std::function<int(std::size_t)>& position);
 
-    // Adds to the store's current row.
-    void offer(const SqlRow& row, bool has_entity) {
-        if (entity_variable && !has_entity)
-            return;
-        if (!is_direct)
-            solve(row);
-        else if (std::ranges::all_of(direct_tests, [&](const DirectTest& test) { return test.passes(row); }))
-            facts->add(only_slot.value_or(0));
+    // Does what can be done for all the rows at once. It comes before offer().
+    void sift(const RowBlock& rows);
+
+    // Adds to the store's current row. Returns true if it may have left something in the memory context.
+    bool offer(const RowBlock& rows, std::size_t row) {
+        if (is_direct)
+            facts->add_if(passes[row], only_slot.value_or(0));
+        if (is_direct || !passes[row])
+            return false;
+        if (const std::optional<Slots>& known = slots_by_zone[zones[row]]) {
+            for (const FactStore::Slot slot : *known)
+                facts->add(slot);
+            return false;
+        }
+        solve(rows, row);
+        return true;
     }
 
 private:
+    using Slots = boost::container::small_vector<FactStore::Slot, 2>;
+
     struct Use {
         int position;
         const TypeInfo* type;
@@ -35,14 +46,12 @@ private:
     struct DirectTest {
         const CompiledExpression* sql;
         int position;
-
-        bool passes(const SqlRow& row) const {
-            return !row.nulls[position] && sql->is_true({&row.values[position], 1});
-        }
     };
 
-    bool find_direct_tests(const Program& program);
-    void solve(const SqlRow& row);
+    const Use* direct_use_of(Variable variable) const;
+    void find_shortcuts(const Program& program);
+    void find_zones(const RowBlock& rows);
+    void solve(const RowBlock& rows, std::size_t row);
     FactStore::Slot slot_of_solution();
 
     FactStore* facts;
@@ -57,8 +66,16 @@ private:
     NumberMap<FactStore::Slot> slots_by_value;
     Key key;
 
-    bool is_direct = false; // these tests are all there is to do
-    std::vector<DirectTest> direct_tests;
+    std::vector<DirectTest> direct_tests; // the first parts of the condition
+    bool is_direct = false;               // they are all there is to do
+    std::array<bool, RowBlock::capacity> passes{};
+
+    // After the direct tests, the row may matter to just one more test. If that is a test of areas, rows in
+    // one zone have the same solutions.
+    const Condition* last_test = nullptr;
+    VariableSet row_variables;
+    std::array<AreaFilter::Zone, RowBlock::capacity> zones{};
+    std::vector<std::optional<Slots>> slots_by_zone{1};
 };
 
 } // namespace phen

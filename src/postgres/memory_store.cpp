@@ -2,13 +2,30 @@
 
 #include "postgres/memory_store.hpp"
 
+extern "C" {
+#include "catalog/pg_collation.h"
+}
+
 namespace phen {
 namespace {
 
 // A btree cannot index a long value, so a long entity is keyed by its digest.
 constexpr std::size_t longest_plain_key = 31;
 
+SqlValue sql_place(const ItemPointerData& place) {
+    return {TIDOID, PointerGetDatum(&place)};
+}
+
 } // namespace
+
+MemoryStore::MemoryStore(Program& compiled, const Division& stored)
+    : division(stored), program(compiled), created("created", {{"key", BYTEAOID},
+                                                               {"entity", TEXTOID, C_COLLATION_OID},
+                                                               {"state", BYTEAOID},
+                                                               {"due", TIMESTAMPTZOID}}),
+      changed("changed", {{"place", TIDOID}, {"state", BYTEAOID}, {"due", TIMESTAMPTZOID}}),
+      discarded("discarded", {{"place", TIDOID}}),
+      appended("appended", {{"key", BYTEAOID}, {"entity", TEXTOID, C_COLLATION_OID}, {"state", BYTEAOID}}) {}
 
 std::string MemoryStore::key_of(Value entity) const {
     std::string text = program.entity_text(entity);
@@ -53,14 +70,14 @@ std::vector<MemoryStore::Stored> MemoryStore::load(std::span<const Value> entiti
     std::vector<Stored> stored(entities.size());
     std::unordered_map<std::string, std::size_t> places;
     execute_on_catalogue(
-        R"(SELECT m.key, m.state, m.due
+        R"(SELECT m.key, m.state, m.due, m.ctid
            FROM unnest($3) AS wanted (key),
-                LATERAL (SELECT * FROM phen_catalog.working_memory
+                LATERAL (SELECT ctid, * FROM phen_catalog.working_memory
                          WHERE stream_id = $1 AND division = $2 AND key = wanted.key OFFSET 0) m)",
         with_keys(entities, places), [&](const SqlRow& row) {
             // An empty state must not pass for none.
-            stored[places.at(row.text(0))] = {row.bytes(1).empty() ? "?" : row.text(1),
-                                              row.time(2, open_end)};
+            stored[places.at(row.text(0))] = {row.bytes(1).empty() ? "?" : row.text(1), row.time(2, open_end),
+                                              *reinterpret_cast<ItemPointer>(DatumGetPointer(row.values[3]))};
         });
     return stored;
 }
@@ -107,57 +124,39 @@ History MemoryStore::decode(Value entity, const std::vector<std::string>& pieces
     return history;
 }
 
-void MemoryStore::add(Pending& pending, Value entity, const std::string& bytes) const {
-    pending.keys.push_back(sql_bytes(key_of(entity)));
-    pending.entities.push_back(sql_text(program.entity_text(entity)));
-    pending.states.push_back(sql_bytes(bytes));
-}
-
 void MemoryStore::save(Value entity, const WorkingMemory& memory, Time due, const Stored& before) {
     const std::string bytes = encode(program.codec(division, entity), memory);
-    if (bytes == before.bytes && due == before.due)
-        return;
-    add(saved, entity, bytes);
-    saved.dues.push_back(due == open_end ? sql_null(TIMESTAMPTZOID) : sql_time(due));
-}
-
-void MemoryStore::discard(Value entity) {
-    discarded.push_back(sql_bytes(key_of(entity)));
+    const SqlValue due_value = due == open_end ? sql_null(TIMESTAMPTZOID) : sql_time(due);
+    if (before.bytes.empty())
+        created.add(
+            {sql_bytes(key_of(entity)), sql_text(program.entity_text(entity)), sql_bytes(bytes), due_value});
+    else if (bytes != before.bytes || due != before.due)
+        changed.add({sql_place(before.place), sql_bytes(bytes), due_value});
 }
 
 void MemoryStore::append(Value entity, const History& history) {
     if (!is_empty(history))
-        add(appended, entity, encode(program.codec(division, entity), history));
+        appended.add({sql_bytes(key_of(entity)), sql_text(program.entity_text(entity)),
+                      sql_bytes(encode(program.codec(division, entity), history))});
 }
 
 void MemoryStore::flush() {
-    const SqlValue stream = sql_integer(program.stream.id);
-    const SqlValue name = sql_text(division.name);
-    if (!saved.keys.empty())
-        execute_on_catalogue(
-            R"(INSERT INTO phen_catalog.working_memory (stream_id, division, key, entity, state, due)
-               SELECT $1, $2, * FROM unnest($3, $4, $5, $6)
-               ON CONFLICT (stream_id, division, key) DO UPDATE SET state = excluded.state, due = excluded.due)",
-            {stream, name, sql_array(BYTEAOID, saved.keys), sql_array(TEXTOID, saved.entities),
-             sql_array(BYTEAOID, saved.states), sql_array(TIMESTAMPTZOID, saved.dues)});
-    if (!appended.keys.empty())
-        execute_on_catalogue(R"(INSERT INTO phen_catalog.history (stream_id, division, key, entity, state)
-                                SELECT $1, $2, * FROM unnest($3, $4, $5))",
-                             {stream, name, sql_array(BYTEAOID, appended.keys),
-                              sql_array(TEXTOID, appended.entities), sql_array(BYTEAOID, appended.states)});
-    if (!discarded.empty())
-        execute_on_catalogue("DELETE FROM phen_catalog.working_memory WHERE stream_id = $1 AND division = $2 "
-                             "AND key = ANY ($3)",
-                             {stream, name, sql_array(BYTEAOID, discarded)});
-    saved = {};
-    appended = {};
-    discarded.clear();
+    const auto write = [&](const RowStore& rows, const char* sql) {
+        if (rows.size() > 0)
+            execute_on_catalogue(sql, {sql_integer(program.stream.id), sql_text(division.name)}, {}, {&rows});
+        rows.clear();
+    };
+    write(discarded, "DELETE FROM phen_catalog.working_memory m USING discarded WHERE m.ctid = place");
+    write(changed, "UPDATE phen_catalog.working_memory m SET state = c.state, due = c.due FROM changed c "
+                   "WHERE m.ctid = place");
+    write(created, R"(INSERT INTO phen_catalog.working_memory (stream_id, division, key, entity, state, due)
+                      SELECT $1, $2, * FROM created)");
+    write(appended, R"(INSERT INTO phen_catalog.history (stream_id, division, key, entity, state)
+                       SELECT $1, $2, * FROM appended)");
 }
 
-void advance_entities(Program& program, const Division& division, FactStore& facts, const Query& query,
-                      bool keeps_empty, const std::function<void(const Answer&, WorkingMemory&)>& report) {
+void MemoryStore::advance(FactStore& facts, const Query& query, bool keeps_empty, const Report& report) {
     const Engine engine = program.engine(division);
-    MemoryStore store(program, division);
     program.focus_on(division, facts.entities());
     for (std::span rest(facts.entities()); !rest.empty();) {
         const ScopedContext chunk_memory;
@@ -166,20 +165,19 @@ void advance_entities(Program& program, const Division& division, FactStore& fac
 
         std::vector<Value> entities;
         std::ranges::transform(chunk, std::back_inserter(entities), &FactStore::Entity::value);
-        const std::vector<MemoryStore::Stored> stored = store.load(entities);
+        const std::vector<MemoryStore::Stored> stored = load(entities);
         for (std::size_t i = 0; i < chunk.size(); ++i) {
-            WorkingMemory memory = store.decode(entities[i], stored[i]);
+            WorkingMemory memory = decode(entities[i], stored[i]);
             const Answer answer = evaluate(engine, memory, facts.take(chunk[i]), query);
             report(answer, memory);
             if (query.purpose != Purpose::recognise)
                 continue;
-            store.append(entities[i], answer.history);
+            append(entities[i], answer.history);
             if (keeps_empty || answer.due != open_end || !is_empty(memory))
-                store.save(entities[i], memory, answer.due, stored[i]);
+                save(entities[i], memory, answer.due, stored[i]);
             else if (!stored[i].bytes.empty())
-                store.discard(entities[i]);
+                discarded.add({sql_place(stored[i].place)});
         }
-        store.flush();
     }
 }
 

@@ -3,7 +3,13 @@
 
 #include "engine/facts.hpp"
 
+#include <array>
+
 #include "postgres/program.hpp"
+
+extern "C" {
+#include "storage/itemptr.h"
+}
 
 namespace phen {
 
@@ -14,9 +20,12 @@ public:
     struct Stored {
         std::string bytes; // empty if the entity has none
         Time due = open_end;
+        ItemPointerData place{}; // of its row, which the stream's lock keeps still
     };
 
-    MemoryStore(Program& compiled, const Division& stored) : program(compiled), division(stored) {}
+    using Report = std::function<void(const Answer&, WorkingMemory&)>;
+
+    MemoryStore(Program& compiled, const Division& stored);
 
     std::vector<std::string> entities_due(Time now) const;
     std::vector<std::string> entities_with_memory() const;
@@ -30,38 +39,32 @@ public:
     WorkingMemory decode(Value entity, const Stored& stored) const;
     History decode(Value entity, const std::vector<std::string>& pieces) const;
 
-    // These three wait for flush().
+    // Has each entity in `facts` answer the query, and saves what it leaves. An empty memory is saved only if
+    // `keeps_empty`. `report` runs before the memory is saved.
+    void advance(FactStore& facts, const Query& query, bool keeps_empty, const Report& report);
+
+    // Nothing is written before flush().
     void save(Value entity, const WorkingMemory& memory, Time due, const Stored& before);
-    void discard(Value entity);
     void append(Value entity, const History& history);
     void flush();
 
-private:
-    struct Pending {
-        SqlValues keys;
-        SqlValues entities;
-        SqlValues dues;
-        SqlValues states;
-    };
+    std::array<RowStore*, 4> unwritten() { return {&created, &changed, &discarded, &appended}; }
 
+    const Division& division;
+
+private:
     std::vector<std::string> entities(const std::string& sql, SqlValues more = {}) const;
     std::string key_of(Value entity) const;
     SqlValues with_keys(std::span<const Value> entities,
                         std::unordered_map<std::string, std::size_t>& places) const;
-    void add(Pending& pending, Value entity, const std::string& bytes) const;
     [[noreturn]] void refuse(Value entity, const DamagedState& damage) const;
 
     Program& program;
-    const Division& division;
-    Pending saved;
-    Pending appended;
-    SqlValues discarded;
+    RowStore created;
+    RowStore changed;
+    RowStore discarded;
+    RowStore appended;
 };
-
-// Has each entity in `facts` answer the query, and stores what it leaves. An empty memory is stored only if
-// `keeps_empty`. `report` runs before the memory is stored.
-void advance_entities(Program& program, const Division& division, FactStore& facts, const Query& query,
-                      bool keeps_empty, const std::function<void(const Answer&, WorkingMemory&)>& report);
 
 // Deletes what is stored for divisions that the plan no longer has.
 void forget_other_divisions(const Stream& stream, const Plan& plan);

@@ -56,11 +56,12 @@ void list_pending(Program& program, const Division& division, Oid caller, const 
     const Scan window{{&division}, stream.window_start, stream.query_time, stream.query_time, std::nullopt};
     Reading reading = read_input(program, window, open_end, {}).value_or(Reading());
     FactStore& facts = reading.facts.at(0);
-    for (const std::string& entity : MemoryStore(program, division).entities_with_memory())
+    MemoryStore store(program, division);
+    for (const std::string& entity : store.entities_with_memory())
         facts.entity(program.entity_named(division, entity));
 
     const Query query{stream.query_time, stream.window_start, Purpose::list_incomplete};
-    advance_entities(program, division, facts, query, false, [&](const Answer& answer, WorkingMemory&) {
+    store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory&) {
         for (const Listed& each : listed)
             for (const PendingStart& point : answer.flows[each.output->node].incomplete) {
                 SqlValues row = key_values(program, *each.definition, head_key(*each.output, point.key));

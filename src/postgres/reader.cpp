@@ -14,7 +14,8 @@ struct ScanAbandoned {};
 class InputReader {
 public:
     InputReader(Program& compiled, std::size_t place, const Scan& wanted, Reading& result)
-        : program(compiled), input(place), view(program.view(place)), scan(wanted), reading(result) {
+        : program(compiled), input(place), view(program.view(place)), scan(wanted), reading(result),
+          leaves(scan.divisions.size()) {
         const Phenomenon& phenomenon = program.plan.phenomena[input];
         const auto position = [&](std::size_t column) {
             const std::string name = InputView::column(column);
@@ -29,7 +30,7 @@ public:
                 const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
                 if (atom == nullptr || atom->phenomenon != input)
                     continue;
-                leaves.emplace_back(program, division, index, reading.facts[store], position);
+                leaves[store].emplace_back(program, division, index, reading.facts[store], position);
                 if (division.entity_type && phenomenon.entity_column) {
                     entity_position = position(*phenomenon.entity_column);
                     entity_type =
@@ -41,7 +42,7 @@ public:
 
     template <typename OnRow>
     void read(Time from, Time until, OnRow on_row) {
-        if (leaves.empty())
+        if (std::ranges::all_of(leaves, &std::vector<Leaf>::empty))
             return;
         Filter rows = view.touching(from, until);
         restrict_to_entities(rows, program, input, scan);
@@ -55,26 +56,47 @@ public:
                         return;
                     oldest = std::min(oldest, times->end);
                     on_row(times->start);
-                    offer(row, *times);
+                    add(row, *times);
                 });
+        offer_block();
         reading.note_end(input, oldest);
     }
 
 private:
-    void offer(const SqlRow& row, Span span) {
+    void add(const SqlRow& row, Span span) {
         span = as_recognised(span, program.stream, scan.now);
         if (span.start > scan.until || (span.is_instant() && view.times.is_interval()))
             return;
+        block.add(row, first_argument, span);
+        if (block.is_full())
+            offer_block();
+    }
 
-        Value entity = no_value;
-        if (entity_type != nullptr && !row.nulls[entity_position])
-            entity = program.dictionary.intern(row.values[entity_position], *entity_type);
-        for (std::size_t store = 0; store < reading.facts.size(); ++store)
-            reading.facts[store].begin_row(scan.divisions[store]->entity_type ? entity : no_value, span);
-        for (Leaf& leaf : leaves)
-            leaf.offer(row, entity != no_value);
-        for (FactStore& facts : reading.facts)
-            facts.end_row();
+    void offer_block() {
+        if (block.size() == 0)
+            return;
+        const ScopedContext scratch;
+        for (std::size_t row = 0; entity_type != nullptr && row < block.size(); ++row)
+            block.entities[row] =
+                block.is_null(row, entity_position)
+                    ? no_value
+                    : program.dictionary.intern(block.value(row, entity_position), *entity_type);
+        for (std::size_t store = 0; store < leaves.size(); ++store) {
+            FactStore& facts = reading.facts[store];
+            const bool is_divided = scan.divisions[store]->entity_type.has_value();
+            for (std::size_t row = 0; is_divided && row < block.size(); ++row)
+                facts.expect(block.entities[row]);
+            for (Leaf& leaf : leaves[store])
+                leaf.sift(block);
+            for (std::size_t row = 0; !leaves[store].empty() && row < block.size(); ++row) {
+                facts.begin_row(is_divided ? block.entities[row] : no_value, block.spans[row]);
+                for (Leaf& leaf : leaves[store])
+                    if (leaf.offer(block, row))
+                        scratch.reset();
+                facts.end_row();
+            }
+        }
+        block.clear();
     }
 
     Program& program;
@@ -83,7 +105,8 @@ private:
     const Scan& scan;
     Reading& reading;
     std::vector<std::string> columns;
-    std::vector<Leaf> leaves;
+    std::vector<std::vector<Leaf>> leaves; // for each division
+    RowBlock block;
     int entity_position = 0;
     const TypeInfo* entity_type = nullptr;
 };

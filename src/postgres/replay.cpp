@@ -154,12 +154,13 @@ private:
 
         const Query query{stream.query_time,
                           std::min(stream.window_start, floor_to_tick(later_by(scan.until, 1), stream.tick))};
-        advance_entities(current, part, facts, query, !is_last,
-                         [&](const Answer& answer, WorkingMemory& memory) {
-                             stage(current, part, answer, is_last);
-                             if (is_last)
-                                 note_reported(part, answer, memory);
-                         });
+        MemoryStore store(current, part);
+        store.advance(facts, query, !is_last, [&](const Answer& answer, WorkingMemory& memory) {
+            stage(current, part, answer, is_last);
+            if (is_last)
+                note_reported(part, answer, memory);
+        });
+        store.flush();
         return scan.until;
     }
 

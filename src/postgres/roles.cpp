@@ -80,14 +80,14 @@ bool catalogue_exists() {
 }
 
 std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& arguments,
-                                   const RowVisitor& visit) {
+                                   const RowVisitor& visit, const std::vector<const RowStore*>& tables) {
     // Without the extension, anybody could have made a schema of this name.
     if (!catalogue_exists())
         throw SqlError(ERRCODE_UNDEFINED_OBJECT, "extension \"phen\" is not installed in this database");
     const ActingAs keeper(owner_of_schema(server([] { return get_namespace_oid(catalogue_schema, false); })));
     // A plan that was made while a table was small must still be right when it is large.
     ScopedSettings::set("enable_seqscan", "off");
-    return execute_prepared(sql, arguments, visit);
+    return execute_prepared(sql, arguments, visit, tables);
 }
 
 Oid owner_of_schema(Oid schema) {

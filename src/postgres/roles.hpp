@@ -44,7 +44,8 @@ bool catalogue_exists();
 
 // Runs one of phen's own statements as the catalogue's owner. `visit` must not run users' code.
 std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& arguments = {},
-                                   const RowVisitor& visit = {});
+                                   const RowVisitor& visit = {},
+                                   const std::vector<const RowStore*>& tables = {});
 
 Oid owner_of_schema(Oid schema);
 Oid owner_of_relation(Oid relation);

@@ -1,6 +1,5 @@
 #include "language/names.hpp"
 
-#include "postgres/memory_store.hpp"
 #include "postgres/purges.hpp"
 #include "postgres/repairs.hpp"
 #include "postgres/run.hpp"
@@ -16,35 +15,6 @@ namespace {
 
 constexpr std::int64_t runs_kept = 100;
 constexpr Duration time_between_notices = 5 * USECS_PER_SEC;
-
-// Returns the number of rows written.
-std::int64_t recognise_division(Program& program, const Division& division, FactStore& facts,
-                                const Query& query, bool is_everyone_due) {
-    const MemoryStore store(program, division);
-    for (const std::string& entity :
-         is_everyone_due ? store.entities_with_memory() : store.entities_due(query.now))
-        facts.entity(program.entity_named(division, entity));
-
-    std::deque<TableWriter> writers;
-    for (const Output& output : division.outputs)
-        writers.emplace_back(program, program.plan.phenomena[output.phenomenon]);
-    std::vector<Changes> changes(division.outputs.size());
-    advance_entities(
-        program, division, facts, query, false, [&](const Answer& answer, WorkingMemory& memory) {
-            collect_changes(division, answer, memory, changes);
-            for (std::size_t i = 0; i < changes.size(); ++i) {
-                const Phenomenon& definition = program.plan.phenomena[division.outputs[i].phenomenon];
-                for (const Change& change : changes[i])
-                    writers[i].add(key_values(program, definition, change.key), change.start, change.old_end,
-                                   change.new_end);
-                changes[i].clear();
-            }
-        });
-    std::int64_t written = 0;
-    for (TableWriter& writer : writers)
-        written += writer.apply(query.now);
-    return written;
-}
 
 } // namespace
 
@@ -105,18 +75,15 @@ void Run::recognise(Program& program, Time until) {
     Scan scan{{}, stream.window_start, until, until, std::nullopt};
     for (const Division& division : program.plan.divisions)
         scan.divisions.push_back(&division);
-    Reading reading = batcher.read(program, scan, stream.query_time);
+    Recognition recognition(program, have_static_inputs_changed(program));
+    const Reading reading = batcher.read(program, scan, stream.query_time, &recognition);
+    const std::int64_t written = recognition.write(scan.until);
     counts.read += reading.rows;
+    counts.written += written;
 
     const Query query{scan.until, stream.window_start_after(scan.until)};
-    const bool is_everyone_due = have_static_inputs_changed(program);
-    const std::int64_t written_before = counts.written;
-    for (std::size_t i = 0; i < scan.divisions.size(); ++i)
-        counts.written +=
-            recognise_division(program, *scan.divisions[i], reading.facts[i], query, is_everyone_due);
-
-    if (query.now == stream.query_time && query.window_start == stream.window_start &&
-        counts.written == written_before && counts.late == 0)
+    if (query.now == stream.query_time && query.window_start == stream.window_start && written == 0 &&
+        counts.late == 0)
         return;
     stream.query_time = query.now;
     stream.window_start = query.window_start;

@@ -199,6 +199,10 @@ RowStore::~RowStore() {
         }
 }
 
+void RowStore::clear() const {
+    server([&] { tuplestore_clear(rows); });
+}
+
 void append_row(Tuplestorestate* rows, TupleDesc description, const SqlValues& row) {
     poll_interrupts();
     boost::container::small_vector<Datum, 16> values;
@@ -219,13 +223,16 @@ std::uint64_t execute(const std::string& sql, const SqlValues& arguments, const 
     });
 }
 
-std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit) {
+std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit,
+                               const std::vector<const RowStore*>& tables) {
     static std::unordered_map<std::string, SPIPlanPtr> plans;
     SPIPlanPtr& plan = plans[sql];
     std::vector<Oid> types;
     for (const SqlValue& argument : arguments)
         types.push_back(argument.type);
     return with_spi(arguments, visit, [&](const SPIExecuteOptions& options) {
+        for (const RowStore* table : tables)
+            register_table(*table);
         if (plan == nullptr) {
             SPIPlanPtr prepared = SPI_prepare(sql.c_str(), static_cast<int>(types.size()), types.data());
             SPI_keepplan(prepared);

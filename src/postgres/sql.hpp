@@ -73,6 +73,7 @@ public:
 
     void add(const SqlValues& row) const { append_row(rows, description, row); }
     std::int64_t size() const { return tuplestore_tuple_count(rows); }
+    void clear() const;
 
     std::string name;
     TupleDesc description;
@@ -84,7 +85,8 @@ std::uint64_t execute(const std::string& sql, const SqlValues& arguments = {}, c
                       const std::vector<const RowStore*>& tables = {});
 
 // Keeps the plan for the life of the process, so `sql` must be one of a fixed few.
-std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit);
+std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit,
+                               const std::vector<const RowStore*>& tables = {});
 
 // While one exists, statements must be read-only, and all see the calling statement's snapshot.
 class FixedSnapshot {

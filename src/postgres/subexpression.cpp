@@ -5,9 +5,12 @@
 #include "postgres/subtransaction.hpp"
 
 extern "C" {
+#include "access/transam.h"
+#include "catalog/pg_proc.h"
 #include "executor/executor.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/params.h"
+#include "parser/parse_coerce.h"
 #include "utils/lsyscache.h"
 }
 
@@ -27,12 +30,39 @@ bool collect(Node* node, void* found) {
 #endif
 }
 
-bool never_fails(const Node* node) {
+// The server's own immutable functions of numbers. One that fails leaves nothing to roll back.
+bool is_arithmetic(Oid function, const List* arguments) {
+    return server([&] {
+        for (int index = 0; index < list_length(arguments); ++index)
+            if (TypeCategory(exprType(static_cast<const Node*>(list_nth(arguments, index)))) !=
+                TYPCATEGORY_NUMERIC)
+                return false;
+        return function < FirstGenbkiObjectId && func_volatile(function) == PROVOLATILE_IMMUTABLE;
+    });
+}
+
+bool fails_cleanly(const Node* node) {
+    if (IsA(node, OpExpr))
+        return is_arithmetic(castNode(OpExpr, node)->opfuncid, castNode(OpExpr, node)->args);
     if (!IsA(node, FuncExpr))
-        return IsA(node, Param) || IsA(node, Const) || IsA(node, RelabelType) || IsA(node, List);
-    // The widening casts are leakproof, so they raise no errors.
-    const Oid function = castNode(FuncExpr, node)->funcid;
-    return server([&] { return get_func_leakproof(function); }) || makes_point(function);
+        return IsA(node, Param) || IsA(node, Const) || IsA(node, RelabelType) || IsA(node, List) ||
+               IsA(node, CoalesceExpr);
+    const auto* call = castNode(FuncExpr, node);
+    return makes_point(call->funcid) || is_arithmetic(call->funcid, call->args);
+}
+
+// Gives false if the action fails.
+template <typename Action>
+bool attempt_in_place(Action action) {
+    try {
+        server(action);
+        return true;
+    } catch (const ServerError& error) {
+        if (ERRCODE_TO_CATEGORY(error.data->sqlerrcode) != ERRCODE_DATA_EXCEPTION)
+            throw;
+        FreeErrorData(error.data);
+        return false;
+    }
 }
 
 } // namespace
@@ -50,7 +80,7 @@ Subexpression::Subexpression(const Expr* expression) {
     int highest = 0;
     for (int index = 0; index < list_length(nodes); ++index) {
         const auto* node = static_cast<const Node*>(list_nth(nodes, index));
-        can_fail = can_fail || !never_fails(node);
+        may_hold_resources = may_hold_resources || !fails_cleanly(node);
         if (IsA(node, Param)) {
             uses.push_back(castNode(Param, node));
             highest = std::max(highest, uses.back()->paramid);
@@ -74,11 +104,8 @@ std::optional<Datum> Subexpression::evaluate(std::span<const Datum> arguments) c
     bool is_null = false;
     Datum result = 0;
     const auto run = [&] { result = ExecEvalExpr(state, context, &is_null); };
-    if (!can_fail)
-        server(run);
-    else if (!attempt([&] { server(run); }))
-        return std::nullopt;
-    return is_null ? std::nullopt : std::optional(result);
+    const bool has_worked = may_hold_resources ? attempt([&] { server(run); }) : attempt_in_place(run);
+    return has_worked && !is_null ? std::optional(result) : std::nullopt;
 }
 
 } // namespace phen

@@ -30,11 +30,13 @@ public:
         return state == nullptr ? arguments[bare_parameter] : evaluate(arguments);
     }
 
+    bool needs_subtransaction() const { return may_hold_resources; }
+
 private:
     std::optional<Datum> evaluate(std::span<const Datum> arguments) const;
 
     std::vector<const Param*> uses;
-    bool can_fail = false;
+    bool may_hold_resources = false; // when it fails
     std::size_t bare_parameter = 0;
     ExprState* state = nullptr;
     ExprContext* context = nullptr;

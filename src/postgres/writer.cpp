@@ -70,20 +70,11 @@ TableWriter::TableWriter(Program& program, const Phenomenon& definition)
       keys(key_columns(program, definition)), stream_name(program.stream.name),
       table_name(from_utf8(definition.name())) {}
 
-RowStore& TableWriter::store(std::unique_ptr<RowStore>& rows) {
-    if (rows == nullptr) {
-        MemoryContext outer = MemoryContextSwitchTo(context);
-        rows = std::make_unique<RowStore>("changes", with_times(keys, {"start_time", "old_end", "new_end"}));
-        MemoryContextSwitchTo(outer);
-    }
-    return *rows;
-}
-
 void TableWriter::add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end) {
     key.push_back(sql_time(start));
     key.push_back(sql_time_or_null(old_end.value_or(open_end)));
     key.push_back(sql_time_or_null(new_end.value_or(open_end)));
-    store(!old_end ? inserted : new_end ? updated : deleted).add(key);
+    (!old_end ? inserted : new_end ? updated : deleted).add(key);
 }
 
 std::string TableWriter::match() const {
@@ -107,11 +98,12 @@ std::string TableWriter::match() const {
 }
 
 std::int64_t TableWriter::apply(Time query_time) {
-    const auto run = [](std::unique_ptr<RowStore>& rows, const std::string& sql, const SqlValues& arguments) {
-        const std::unique_ptr<RowStore> changes = std::move(rows);
-        return changes == nullptr ? 0 : execute(sql, arguments, {}, {changes.get()});
+    const auto run = [](RowStore& changes, const std::string& sql, const SqlValues& arguments) {
+        const std::uint64_t count = changes.size() == 0 ? 0 : execute(sql, arguments, {}, {&changes});
+        changes.clear();
+        return count;
     };
-    if (inserted == nullptr && updated == nullptr && deleted == nullptr)
+    if (inserted.size() + updated.size() + deleted.size() == 0)
         return 0;
     std::string names;
     std::string values;

@@ -32,19 +32,20 @@ public:
     // Also notifies listeners. Returns the number of rows changed.
     std::int64_t apply(Time query_time);
 
+    std::array<RowStore*, 3> unwritten() { return {&inserted, &updated, &deleted}; }
+
     const std::string table;
     const std::vector<KeyColumn> keys;
 
 private:
-    RowStore& store(std::unique_ptr<RowStore>& rows);
     std::string match() const;
 
     std::string stream_name;
     std::string table_name;
-    MemoryContext context = CurrentMemoryContext;
-    std::unique_ptr<RowStore> inserted;
-    std::unique_ptr<RowStore> updated;
-    std::unique_ptr<RowStore> deleted;
+    std::vector<RowStore::Column> columns = with_times(keys, {"start_time", "old_end", "new_end"});
+    RowStore inserted{"changes", columns};
+    RowStore updated{"changes", columns};
+    RowStore deleted{"changes", columns};
 };
 
 } // namespace phen

@@ -1,6 +1,7 @@
 #include "spatial/area_index.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "algebra/interrupt.hpp"
 
@@ -16,6 +17,7 @@ constexpr std::uint64_t finest_per_side = std::uint64_t{1} << (bits_per_level * 
 constexpr std::uint32_t divided = 1U << 31;
 constexpr std::uint32_t unvisited = 0;
 constexpr std::uint32_t empty_cell = 1;
+constexpr AreaIndex::Zone empty_zone = 1;
 
 // A cell is divided once this many areas have been judged for single points in it.
 constexpr std::uint32_t judgements_before_dividing = 8;
@@ -52,8 +54,29 @@ void AreaIndex::forget_cells() {
     for (std::uint32_t area = 0; area < areas.size(); ++area)
         matches.push_back({area, Verdict::mixed});
     // The first two are `unvisited` and `empty_cell`.
-    cells = {{0, 0, 1}, {0, 0, 0}, {0, static_cast<std::uint32_t>(areas.size()), 1}};
+    cells = {
+        {0, 0, 1, no_zone}, {0, 0, 0, empty_zone}, {0, static_cast<std::uint32_t>(areas.size()), 1, no_zone}};
     slots = {2};
+    for (auto& [inside, entry] : known_zones)
+        entry.cell = unvisited;
+    known_zones[{}] = {empty_zone, empty_cell};
+}
+
+// Null if a verdict is in doubt, or there is no room for another zone.
+AreaIndex::ZoneEntry* AreaIndex::zone_of(std::span<const Match> found) {
+    scratch.clear();
+    for (const Match match : found) {
+        if (match.verdict != Verdict::inside)
+            return nullptr;
+        scratch.push_back(match.area);
+    }
+    if (const auto known = known_zones.find(scratch); known != known_zones.end())
+        return &known->second;
+    if (zone_bytes > budget)
+        return nullptr;
+    zone_bytes += sizeof(*known_zones.begin()) + scratch.size() * sizeof(scratch[0]);
+    const ZoneEntry entry{static_cast<Zone>(known_zones.size() + 1), unvisited};
+    return &known_zones.emplace(scratch, entry).first->second;
 }
 
 // A little larger than the cell, so that it holds every point that rounding sends there.
@@ -82,12 +105,16 @@ void AreaIndex::narrow(const Cell& cell, const Box& box) {
 
 std::uint32_t AreaIndex::add_cell(const Cell& parent, const Address& address) {
     narrow(parent, box_of(address));
-    if (narrowed.empty())
-        return empty_cell;
+    ZoneEntry* entry = zone_of(narrowed);
+    if (entry != nullptr && entry->cell != unvisited)
+        return entry->cell;
+    if (entry != nullptr)
+        entry->cell = static_cast<std::uint32_t>(cells.size());
     const auto mixed =
         static_cast<std::uint32_t>(std::ranges::count(narrowed, Verdict::mixed, &Match::verdict));
     const Cell cell{static_cast<std::uint32_t>(matches.size()), static_cast<std::uint32_t>(narrowed.size()),
-                    mixed == 0 ? 0 : 1 + judgements_before_dividing / mixed};
+                    mixed == 0 ? 0 : 1 + judgements_before_dividing / mixed,
+                    entry != nullptr ? entry->zone : no_zone};
     matches.insert(matches.end(), narrowed.begin(), narrowed.end());
     cells.push_back(cell);
     return static_cast<std::uint32_t>(cells.size() - 1);
@@ -128,20 +155,59 @@ std::span<const AreaIndex::Match> AreaIndex::find_slowly(Point point, const Addr
     }
 }
 
-std::span<const AreaIndex::Match> AreaIndex::find(Point point) {
-    if (!bounds.covers({point, point}))
-        return unbounded;
+AreaIndex::Address AreaIndex::finest_address(Point point) const {
     // Through a signed type, which converts in one instruction.
     const std::uint64_t column = static_cast<std::int64_t>((point.x - bounds.low.x) * finest_per_unit);
     const std::uint64_t row = static_cast<std::int64_t>((point.y - bounds.low.y) * finest_per_unit);
+    return {column, row, finest_level};
+}
 
+std::span<const AreaIndex::Match> AreaIndex::find(Point point) {
+    if (!bounds.covers({point, point}))
+        return unbounded;
+    const Address finest = finest_address(point);
     std::uint32_t content = slots[0];
     for (unsigned level = 1; (content & divided) != 0; ++level)
-        content = slots[(content & ~divided) + part_at(column, row, level)];
+        content = slots[(content & ~divided) + part_at(finest.column, finest.row, level)];
     const Cell& cell = cells[content];
     if (cell.patience == 0)
         return {matches.data() + cell.first, cell.size};
-    return find_slowly(point, {column, row, finest_level});
+    return find_slowly(point, finest);
+}
+
+void AreaIndex::find_zones(std::span<const Probe> probes, std::span<Zone> zones) {
+    descents.clear();
+    for (std::uint32_t number = 0; number < probes.size(); ++number) {
+        const auto [point, place] = probes[number];
+        if (bounds.covers({point, point}))
+            descents.push_back({finest_address(point), number, slots[0]});
+        else
+            zones[place] = unbounded.empty() ? empty_zone : no_zone;
+    }
+
+    // Level by level, and with no branch on what is loaded. `scratch` lists those that have further to go.
+    scratch.resize((slots[0] & divided) != 0 ? descents.size() : 0);
+    std::iota(scratch.begin(), scratch.end(), 0);
+    for (unsigned level = 1; !scratch.empty(); ++level) {
+        for (const std::uint32_t number : scratch) {
+            Descent& at = descents[number];
+            at.content = slots[(at.content & ~divided) + part_at(at.finest.column, at.finest.row, level)];
+        }
+        std::size_t left = 0;
+        for (const std::uint32_t number : scratch) {
+            scratch[left] = number;
+            left += descents[number].content / divided;
+        }
+        scratch.resize(left);
+    }
+
+    // find() may forget the cells, so every zone is taken from them first.
+    for (const Descent& at : descents)
+        zones[probes[at.probe].place] = cells[at.content].zone;
+    for (const Descent& at : descents)
+        if (const auto [point, place] = probes[at.probe]; zones[place] == no_zone)
+            if (const ZoneEntry* entry = zone_of(find(point)))
+                zones[place] = entry->zone;
 }
 
 } // namespace phen

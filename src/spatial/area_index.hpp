@@ -3,6 +3,7 @@
 // it.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -18,17 +19,30 @@ public:
         Verdict verdict;
     };
 
+    // Points in the same zone are surely inside the same areas, and surely outside the others.
+    using Zone = std::uint32_t;
+    static constexpr Zone no_zone = 0;
+
+    struct Probe {
+        Point point;
+        std::uint32_t place; // of its answer
+    };
+
     // When the cells have filled `cell_bytes`, they are forgotten and worked out anew.
     AreaIndex(std::vector<std::unique_ptr<Area>> all, std::size_t cell_bytes);
 
     // In order, every area that an ordinary point is not surely outside. Valid until the next call.
     std::span<const Match> find(Point point);
 
+    // Faster than find() for each, since the points wait for memory together.
+    void find_zones(std::span<const Probe> probes, std::span<Zone> zones);
+
 private:
     struct Cell {
         std::uint32_t first; // in `matches`
         std::uint32_t size;
         std::uint32_t patience; // how many more probes it takes before it is divided; 0 if it has one answer
+        Zone zone;
     };
 
     // A cell's place in the grid of its level.
@@ -38,7 +52,21 @@ private:
         unsigned level;
     };
 
+    // A probe on its way down through the levels.
+    struct Descent {
+        Address finest;
+        std::uint32_t probe;
+        std::uint32_t content; // of the slot that it has reached
+    };
+
+    struct ZoneEntry {
+        Zone zone;
+        std::uint32_t cell; // the one that stands for all the zone's cells, or 0
+    };
+
     void forget_cells();
+    Address finest_address(Point point) const;
+    ZoneEntry* zone_of(std::span<const Match> found);
     Box box_of(const Address& address) const;
     void narrow(const Cell& cell, const Box& box);
     std::uint32_t add_cell(const Cell& parent, const Address& address);
@@ -58,6 +86,12 @@ private:
     std::vector<Cell> cells;
     std::vector<Match> matches;
     std::vector<Match> narrowed;
+
+    // By the areas that it is in. A zone keeps its number when cells are forgotten.
+    std::map<std::vector<std::uint32_t>, ZoneEntry> known_zones;
+    std::size_t zone_bytes = 0;
+    std::vector<Descent> descents;
+    std::vector<std::uint32_t> scratch;
 };
 
 } // namespace phen
