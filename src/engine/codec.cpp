@@ -100,9 +100,9 @@ private:
     Time previous_time = 0;
 };
 
-class Cursor {
+class ByteCursor {
 public:
-    explicit Cursor(std::string_view all) : rest(all) {}
+    explicit ByteCursor(std::string_view all) : rest(all) {}
 
     bool at_end() const { return rest.empty(); }
 
@@ -170,7 +170,7 @@ public:
             // Sections are usually in the order of the nodes.
             for (std::size_t tried = 0; tried < nodes.size(); ++tried, guess = (guess + 1) % nodes.size())
                 if (nodes[guess].fingerprint == fingerprint) {
-                    section = Cursor(bytes);
+                    section = ByteCursor(bytes);
                     previous_time = 0;
                     return guess;
                 }
@@ -208,7 +208,7 @@ private:
     };
 
     static std::string_view unsealed(std::string_view bytes) {
-        Cursor whole(bytes);
+        ByteCursor whole(bytes);
         const std::string_view content = whole.take(bytes.size() - std::min(bytes.size(), checksum_bytes));
         if (whole.fixed(checksum_bytes) != checksum_of(content))
             throw DamagedState("its checksum is wrong");
@@ -228,8 +228,8 @@ private:
     }
 
     const Codec& codec;
-    Cursor sections;
-    Cursor section{{}};
+    ByteCursor sections;
+    ByteCursor section{{}};
     std::vector<Text> texts;
     std::size_t guess = 0;
     Time previous_time = 0;
