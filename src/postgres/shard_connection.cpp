@@ -1,10 +1,12 @@
 #include "language/names.hpp"
 
+#include "postgres/roles.hpp"
 #include "postgres/shard_connection.hpp"
 
 extern "C" {
 #include "foreign/foreign.h"
 #include "storage/latch.h"
+#include "utils/memutils.h"
 #include "utils/wait_event.h"
 }
 
@@ -26,10 +28,6 @@ PGFunction dblink_function(const char* name) {
     return server([&] {
         return reinterpret_cast<PGFunction>(load_external_function("$libdir/dblink", name, true, nullptr));
     });
-}
-
-std::string text_or_empty(const char* text) {
-    return text != nullptr ? text : "";
 }
 
 } // namespace
@@ -108,8 +106,11 @@ std::uint64_t ShardConnection::call_dblink(const std::string& sql, const SqlValu
     try {
         return execute(sql, all, visit);
     } catch (const ServerError& raised) {
-        throw error(raised.data->sqlerrcode, raised.what(), text_or_empty(raised.data->hint),
-                    text_or_empty(raised.data->detail));
+        const std::string message = error(raised.data->sqlerrcode, raised.what()).message;
+        raised.data->message =
+            server([&] { return MemoryContextStrdup(GetMemoryChunkContext(raised.data), message.c_str()); });
+        raised.data->context = nullptr; // it names only the calls of dblink
+        throw;
     }
 }
 
@@ -144,6 +145,9 @@ std::uint64_t ShardConnection::receive(const std::string& columns, const RowVisi
     const std::string fetch = "SELECT * FROM " + dblink_schema + ".dblink_get_result($1) r (" + columns + ")";
     wait_for_answer();
     is_busy = false;
+    // The visitor relies on the columns' types, so no type of the caller's may stand in for one.
+    const ScopedSettings scope;
+    ScopedSettings::set("search_path", "pg_catalog, pg_temp");
     const std::uint64_t rows = call_dblink(fetch, {}, visit);
     call_dblink(fetch, {}, {}); // the end of the results
     return rows;

@@ -78,9 +78,12 @@ std::optional<std::string> attempt(const std::function<void()>& action) {
         action();
     } catch (const SqlError& error) {
         finish(RollbackAndReleaseCurrentSubTransaction);
-        if (error.sqlstate == ERRCODE_QUERY_CANCELED)
+        return error.message;
+    } catch (const ServerError& error) {
+        finish(RollbackAndReleaseCurrentSubTransaction);
+        if (error.data->sqlerrcode == ERRCODE_QUERY_CANCELED)
             throw;
-        return error.message + (error.detail.empty() ? "" : ". " + error.detail);
+        return error.what() + (error.data->detail != nullptr ? std::string(". ") + error.data->detail : "");
     } catch (...) {
         finish(RollbackAndReleaseCurrentSubTransaction);
         throw;

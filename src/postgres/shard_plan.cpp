@@ -1,7 +1,8 @@
 #include "language/names.hpp"
 #include "language/sharding.hpp"
 
-#include <ranges>
+#include <algorithm>
+#include <boost/range/adaptor/reversed.hpp>
 
 #include "postgres/program.hpp"
 #include "postgres/shard_partitions.hpp"
@@ -79,7 +80,7 @@ SpreadInputs find_spread_inputs(Program& program) {
 // The refused definitions, and what they fail to divide by way of.
 std::string explain(const Plan& plan, const Undivided& undivided, std::set<std::size_t> shown) {
     std::string detail;
-    for (const auto& [index, reason] : std::views::reverse(undivided))
+    for (const auto& [index, reason] : boost::adaptors::reverse(undivided))
         if (const Phenomenon& phenomenon = plan.phenomena[index]; shown.contains(index)) {
             shown.insert(phenomenon.depends_on.begin(), phenomenon.depends_on.end());
             detail += (detail.empty() ? "" : "\n") + quoted(phenomenon.name()) + " " + reason + ".";

@@ -10,9 +10,10 @@ use Test::More;
 our @EXPORT = qw($coordinator @shards start_servers as_owner refused same_rows);
 our ($coordinator, @shards);
 
-sub start_server {
-    my ($name, @extensions) = @_;
-    my $node = PostgreSQL::Test::Cluster->new($name);
+# The shards start as copies of this, which saves making their databases.
+sub make_coordinator {
+    my ($extension) = @_;
+    my $node = PostgreSQL::Test::Cluster->new('coordinator');
     $node->init(extra => ['--encoding=UTF8', '--locale=C']);
     $node->append_conf('postgresql.conf', join "\n", "shared_preload_libraries = 'phen'",
         'log_statement = none', 'autovacuum = off', 'jit = off', "timezone = 'UTC'", 'shared_buffers = 32MB');
@@ -20,7 +21,10 @@ sub start_server {
     unlink $node->data_dir . '/pg_hba.conf';
     $node->append_conf('pg_hba.conf', "local all mapped scram-sha-256\n$rules");
     $node->start;
-    $node->safe_psql('postgres', join '', map { "CREATE EXTENSION $_ CASCADE;" } @extensions);
+    $node->safe_psql('postgres', "CREATE EXTENSION $extension CASCADE");
+    $node->stop;
+    $node->backup_fs_cold('fresh');
+    $node->start;
     return $node;
 }
 
@@ -32,10 +36,13 @@ sub allow {
 # The role `owner` reaches the foreign servers s1 and s2 as the role `mapped`.
 sub start_servers {
     my ($extension) = @_;
-    $coordinator = start_server('coordinator', $extension, 'postgres_fdw', 'dblink');
-    $coordinator->safe_psql('postgres', 'CREATE ROLE owner LOGIN;' . allow('owner'));
+    $coordinator = make_coordinator($extension);
+    $coordinator->safe_psql('postgres',
+        'CREATE EXTENSION postgres_fdw; CREATE EXTENSION dblink; CREATE ROLE owner LOGIN;' . allow('owner'));
     for my $name (qw(s1 s2)) {
-        my $shard = start_server($name, $extension);
+        my $shard = PostgreSQL::Test::Cluster->new($name);
+        $shard->init_from_backup($coordinator, 'fresh');
+        $shard->start;
         my ($host, $port) = ($shard->host, $shard->port);
         $shard->safe_psql('postgres', "CREATE ROLE mapped LOGIN PASSWORD 'sesame';" . allow('mapped'));
         $coordinator->safe_psql('postgres', qq{

@@ -107,6 +107,16 @@ as_owner("SELECT phen_undefine($stream, 'odd'), phen_alter($stream, window_size 
 is(on_shards("SELECT ($names), step, window_size FROM phen_streams"),
     join(' ', ('fast,limit_of,report|00:00:01.5|01:00:00') x 2), 'phen_undefine and phen_alter reach the shards');
 
+# These rows take several statements to copy.
+my $copy = $shards[1]->safe_psql('postgres', "SELECT oid::regclass FROM pg_class WHERE relname ~ '^_limit_of_copy'");
+$shards[1]->safe_psql('postgres', "ALTER TABLE $copy ADD CONSTRAINT few CHECK (vessel < 100)");
+as_owner("INSERT INTO limits SELECT v, 0, repeat('x', 1000) FROM generate_series(100, 2599) v");
+refused("SELECT phen_shard($stream)", qr/shard "s2": .* violates check constraint/, 'a copy fails midway on one shard');
+is(on_shards("SELECT count(*) FROM $copy"), '9 9', 'and all keep their old rows');
+$shards[1]->safe_psql('postgres', "ALTER TABLE $copy DROP CONSTRAINT few");
+as_owner("SELECT phen_shard($stream)");
+is(on_shards("SELECT count(*) FROM $copy"), '2509 2509', 'until it is repeated');
+
 as_owner("CALL phen_run($stream, '2024-01-01 12:00');
           SELECT phen_schedule($stream, '50 ms'); UPDATE limits SET top = 0; SELECT phen_shard($stream);
           INSERT INTO \"Reports\" SELECT v, 1, '2024-01-02' FROM generate_series(1, 4) v");
