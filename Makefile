@@ -90,7 +90,7 @@ upgrade-test:
 	@test/package/upgrade
 
 shard-test:
-	@PROVE_TESTS='test/tap/shards_*.pl' scripts/test tap
+	@PROVE_FLAGS="-j2 $$PROVE_FLAGS" PROVE_TESTS='test/tap/shards_*.pl' scripts/test tap
 
 bench:
 	@scripts/packages build server python

@@ -1,5 +1,7 @@
 #include "language/names.hpp"
 
+#include <algorithm>
+
 #include "postgres/roles.hpp"
 #include "postgres/shard_connection.hpp"
 
@@ -114,31 +116,37 @@ std::uint64_t ShardConnection::call_dblink(const std::string& sql, const SqlValu
     }
 }
 
-int ShardConnection::ask_dblink(const std::string& call, const SqlValues& arguments) {
-    int answer = 0;
-    call_dblink("SELECT " + dblink_schema + "." + call, arguments,
-                [&](const SqlRow& row) { answer = DatumGetInt32(row.values[0]); });
-    return answer;
-}
-
 void ShardConnection::send(const std::string& sql) {
     const ScopedContext memory;
     is_busy = true;
-    if (ask_dblink("dblink_send_query($1, $2)", {sql_text(sql)}) == 0)
+    bool is_sent = false;
+    call_dblink("SELECT " + dblink_schema + ".dblink_send_query($1, $2)", {sql_text(sql)},
+                [&](const SqlRow& row) { is_sent = row.integer(0) != 0; });
+    if (!is_sent)
         throw error(ERRCODE_CONNECTION_FAILURE, "the connection was lost");
 }
 
-// dblink's own wait cannot be cancelled.
+// dblink's own wait cannot be cancelled, and it does not show its socket.
 void ShardConnection::wait_for_answer() {
-    constexpr long eager_polls = 5000;
-    constexpr long patient_milliseconds = 20;
-    for (long polls = 0; ask_dblink("dblink_is_busy($1)") != 0; ++polls)
-        server([&] {
+    constexpr long reads_between_naps = 32; // each takes only a few kilobytes of a long answer
+    constexpr long naps_per_millisecond = 4;
+    constexpr long longest_nap = 50;
+    const PGFunction read_more = dblink_function("dblink_is_busy");
+    const ScopedContext memory;
+    const Datum name = sql_text(handle).datum;
+    const ScopedContext scratch;
+    server([&] {
+        for (long reads = 1; DatumGetInt32(DirectFunctionCall1(read_more, name)) != 0; ++reads) {
+            if (reads % reads_between_naps != 0)
+                continue;
+            scratch.reset();
             WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
-                      polls < eager_polls ? 1 : patient_milliseconds, PG_WAIT_EXTENSION);
+                      std::min(1 + reads / reads_between_naps / naps_per_millisecond, longest_nap),
+                      PG_WAIT_EXTENSION);
             ResetLatch(MyLatch);
             CHECK_FOR_INTERRUPTS();
-        });
+        }
+    });
 }
 
 std::uint64_t ShardConnection::receive(const std::string& columns, const RowVisitor& visit) {

@@ -49,7 +49,6 @@ private:
     ShardConnection(std::string name, int shard_number, Unopened /*unused*/);
 
     std::uint64_t call_dblink(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit);
-    int ask_dblink(const std::string& call, const SqlValues& arguments = {});
     void wait_for_answer();
 
     std::string dblink_schema;

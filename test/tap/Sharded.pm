@@ -15,7 +15,9 @@ sub make_coordinator {
     my ($extension) = @_;
     my $node = PostgreSQL::Test::Cluster->new('coordinator');
     $node->init(extra => ['--encoding=UTF8', '--locale=C']);
-    $node->append_conf('postgresql.conf', join "\n", "shared_preload_libraries = 'phen'",
+    # Otherwise each of the many sessions would load PostGIS.
+    my $libraries = $extension eq 'phen' ? 'phen' : 'phen, postgis-3';
+    $node->append_conf('postgresql.conf', join "\n", "shared_preload_libraries = '$libraries'",
         'log_statement = none', 'autovacuum = off', 'jit = off', "timezone = 'UTC'", 'shared_buffers = 32MB');
     my $rules = PostgreSQL::Test::Utils::slurp_file($node->data_dir . '/pg_hba.conf');
     unlink $node->data_dir . '/pg_hba.conf';

@@ -107,7 +107,7 @@ $plan = as_owner("EXPLAIN (VERBOSE) SELECT id FROM sea.port_calls WHERE mmsi = 3
                   EXPLAIN (VERBOSE) SELECT arrivals FROM sea.port_days WHERE day = '2024-01-02'");
 is(scalar(() = $plan =~ /Async Foreign Scan.*\n.*\n.*Remote SQL: .*WHERE \(\((mmsi|day) =/g), 4, 'so are the maritime views');
 
-as_owner("SELECT phen_schedule('paper', '50 ms'), phen_schedule('sea', '200 ms')");
+as_owner("SELECT phen_schedule('paper', '500 ms'), phen_schedule('sea', '1 s')");
 $shards[1]->stop('immediate');
 refused($_, qr/could not connect to server "s2"/, "while a shard is down, $_ fails")
   for 'TABLE paper.stopped', 'SELECT count(*) FROM sea.port_calls', 'TABLE sea.port_days',
