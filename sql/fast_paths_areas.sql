@@ -94,6 +94,9 @@ SELECT oddity, verdicts(area, spot) FROM (VALUES
     ('NaN in an area', wgs84('POLYGON((5 5, 9 5, NaN 7, 9 9, 5 5))'), wgs84('POINT(8 6)')),
     ('NaN in a point', wgs84('POINT(7 7)'), ST_Point('NaN', 1, 4326)),
     ('infinite point', wgs84('POINT(7 7)'), ST_Point(1, 'Infinity', 4326)),
+    ('point past 180', wgs84('POINT(-179 7)'), wgs84('POINT(181 7)')),
+    ('point past the pole', wgs84('POINT(-179 89)'), wgs84('POINT(181 91)')),
+    ('point past the other pole', wgs84('POINT(179 -89)'), wgs84('POINT(-181 -91)')),
     ('longitude past 180', wgs84('POINT(367 7)'), wgs84('POINT(7 7)'))
 ) cases (oddity, area, spot);
 

@@ -107,7 +107,7 @@ INSERT INTO sea.ports VALUES ('D', ST_Point(10, 60, 4326)), ('E', ST_Point(10.36
 INSERT INTO sea.positions SELECT 28, pg_temp.at(i / 60.0), ST_Point(10 + i / 30 % 2 * 0.36, 60, 4326), 0
 FROM generate_series(0, 179) i;
 
--- PostGIS remarks on latitude 91.
+-- PostGIS remarks on the positions that are not finite.
 SET client_min_messages = warning;
 CALL phen_run('sea');
 

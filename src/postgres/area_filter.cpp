@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "algebra/interrupt.hpp"
@@ -39,6 +40,16 @@ struct ShapeArgument {
     bool is_cast;
     Subexpression expression;
 };
+
+// Where the cast puts a point that is a little off the globe, such as the (181, 91) that AIS sends for "not
+// available". Asking PostGIS would cost a call and a notice for each area.
+Point as_geography(Point point) {
+    if (std::abs(point.x) > 180 && std::abs(point.x) <= 360)
+        point.x -= std::copysign(360, point.x);
+    if (std::abs(point.y) > 90 && std::abs(point.y) <= 180)
+        point.y = std::copysign(180, point.y) - point.y;
+    return point;
+}
 
 // A parameter of the distance that is not from the static input, with its value when the index was built.
 struct Setting {
@@ -116,7 +127,9 @@ public:
 private:
     std::optional<StoredPoint> probed_point(std::span<const Datum> arguments) const {
         const std::optional<Datum> value = probe.expression.value(arguments);
-        const std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
+        std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
+        if (stored && probe.is_cast)
+            stored->point = as_geography(stored->point);
         return stored && is_ordinary(stored->point, metric) ? stored : std::nullopt;
     }
 
