@@ -33,4 +33,14 @@ FROM (VALUES ('Single > 0 and Small < 3 or Wide < 0'),
              ('Single > 2 or abs(Wide) < 1'),
              ('Large::int > 0')) conditions (condition);
 
+-- A key that is one value of the row, or is worked out from it. Zero and minus zero are one key.
+UPDATE template SET query = 'SELECT DISTINCT small, (%1$s) + 0 FROM probes WHERE single < 3 AND (%1$s) IS NOT NULL',
+    definitions = $$
+    input event probe(id, small, medium, single, wide) from probes at ts.
+    hidden event keyed(Probe, Key) := probe(Id, Probe, Medium, Single, Wide) and Single < 3 and Key is %s.
+    event hit(Probe, Other) := keyed(Probe, Key) and Other is Key + 0.
+$$;
+SELECT term, verdict(term)
+FROM unnest(ARRAY['Wide', 'nullif(mod(Id, 5), 2)', 'Medium::int8 + Id', 'Id + 0.5', '6 / Medium']) term;
+
 DROP SCHEMA fast_paths CASCADE;

@@ -51,6 +51,9 @@ public:
     // filter's static input and `given`.
     AreaFilter* filter_for(const Condition& test, const VariableSet& given) const;
 
+    // Whether a search has found that it needs a row of a static input that has none.
+    bool is_hopeless() const;
+
 private:
     using Arguments = boost::container::small_vector<Datum, 8>;
     using Rows = std::vector<std::uint32_t>;

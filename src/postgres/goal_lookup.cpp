@@ -105,6 +105,12 @@ AreaFilter* Goal::filter_for(const Condition& test, const VariableSet& given) co
     return nullptr;
 }
 
+bool Goal::is_hopeless() const {
+    if (lookup != nullptr)
+        return lookup->rows.empty();
+    return condition->test == Test::all && std::ranges::any_of(parts, &Goal::is_hopeless);
+}
+
 bool Goal::find_candidates(const Frame& frame, std::span<Goal> following) {
     if (!lookup->has_sought_filter)
         seek_filter(frame, following);

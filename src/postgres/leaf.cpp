@@ -5,6 +5,8 @@
 namespace phen {
 namespace {
 
+constexpr auto unknown_slot = std::numeric_limits<FactStore::Slot>::max();
+
 // The parts, however deep, that name one of the variables themselves.
 std::vector<const Condition*> parts_using(std::span<const Condition> conditions,
                                           const VariableSet& variables) {
@@ -84,9 +86,52 @@ void Leaf::find_shortcuts(const Program& program) {
         std::ranges::none_of(node->columns, is_from_row) &&
         std::ranges::all_of(tests[0]->sql.inputs, is_at_hand))
         last_test = tests[0];
+    find_lone_value(program, rest);
+}
+
+void Leaf::find_lone_value(const Program& program, std::span<const Condition> rest) {
+    if (node->columns.size() != (entity_variable ? 2 : 1) || rest.size() > 1)
+        return;
+    const Variable variable = node->columns[node->columns[0] == entity_variable ? 1 : 0];
+    LoneValue value{variable, &frame.type(variable), nullptr, {}, {}};
+    std::span<const Variable> inputs(&variable, 1);
+    if (!rest.empty()) {
+        if (rest[0].test != Test::assignment || rest[0].target != variable || row_variables[variable])
+            return;
+        value.sql = &program.resolver.expression(rest[0].sql.handle);
+        value.type = &dictionary->type(value.sql->type());
+        inputs = rest[0].sql.inputs;
+    }
+    for (const Variable input : inputs) {
+        const Use* use = direct_use_of(input);
+        if (use == nullptr)
+            return;
+        value.positions.push_back(use->position);
+    }
+    if (value.type->by_value)
+        lone_value = std::make_unique<LoneValue>(std::move(value));
+}
+
+void Leaf::add_lone_value(const RowBlock& rows, std::size_t row) {
+    LoneValue& value = *lone_value;
+    boost::container::small_vector<Datum, 4> arguments;
+    for (const int position : value.positions)
+        arguments.push_back(rows.value(row, position));
+    const std::optional<Datum> datum =
+        value.sql != nullptr ? value.sql->evaluate({arguments.data(), arguments.size()}) : arguments[0];
+    if (!datum)
+        return;
+    FactStore::Slot& slot = value.slots.find_or_add(static_cast<std::int64_t>(*datum), unknown_slot);
+    if (slot == unknown_slot) {
+        frame.bind(value.variable, *datum, *value.type);
+        slot = slot_of_solution();
+    }
+    facts->add(slot);
 }
 
 void Leaf::sift(const RowBlock& rows) {
+    if (settings::fast_paths && goal != nullptr && goal->is_hopeless())
+        return passes.fill(false);
     for (std::size_t row = 0; row < rows.size(); ++row)
         passes[row] = !entity_variable || rows.entities[row] != no_value;
     for (const Use& use : uses)
@@ -144,9 +189,8 @@ FactStore::Slot Leaf::slot_of_solution() {
     if (key.size() > (entity_variable ? 2 : 1))
         return facts->slot(index, key);
     // With one value beside the entity, such as the port, that value finds the slot.
-    constexpr auto unknown = std::numeric_limits<FactStore::Slot>::max();
-    FactStore::Slot& slot = slots_by_value.find_or_add(std::max(key.front(), key.back()), unknown);
-    if (slot == unknown)
+    FactStore::Slot& slot = slots_by_value.find_or_add(std::max(key.front(), key.back()), unknown_slot);
+    if (slot == unknown_slot)
         slot = facts->slot(index, key);
     return slot;
 }

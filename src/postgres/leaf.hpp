@@ -28,7 +28,10 @@ public:
                 facts->add(slot);
             return false;
         }
-        solve(rows, row);
+        if (lone_value != nullptr)
+            add_lone_value(rows, row);
+        else
+            solve(rows, row);
         return true;
     }
 
@@ -48,8 +51,20 @@ private:
         int position;
     };
 
+    // The leaf's one column beside the entity, where that is a small value of the row or is worked out from
+    // the row alone. Its datum finds the slot.
+    struct LoneValue {
+        Variable variable;
+        const TypeInfo* type;
+        const CompiledExpression* sql; // null if it is the one argument itself
+        std::vector<int> positions;    // of the arguments
+        NumberMap<FactStore::Slot> slots;
+    };
+
     const Use* direct_use_of(Variable variable) const;
     void find_shortcuts(const Program& program);
+    void find_lone_value(const Program& program, std::span<const Condition> rest);
+    void add_lone_value(const RowBlock& rows, std::size_t row);
     void find_zones(const RowBlock& rows);
     void solve(const RowBlock& rows, std::size_t row);
     FactStore::Slot slot_of_solution();
@@ -69,6 +84,7 @@ private:
     std::vector<DirectTest> direct_tests; // the first parts of the condition
     bool is_direct = false;               // they are all there is to do
     std::array<bool, RowBlock::capacity> passes{};
+    std::unique_ptr<LoneValue> lone_value;
 
     // After the direct tests, the row may matter to just one more test. If that is a test of areas, rows in
     // one zone have the same solutions.
