@@ -2,7 +2,9 @@
 
 #include "algebra/interrupt.hpp"
 
+#include <algorithm>
 #include <bit>
+#include <stdexcept>
 #include <utility>
 
 namespace phen {
@@ -25,6 +27,40 @@ FactStore::Slot FactStore::slot(std::size_t leaf, const Key& key) {
 
 std::pair<std::size_t, Key> FactStore::meaning_of(Slot slot) const {
     return {names[slot]->back(), Key(names[slot]->begin(), names[slot]->end() - 1)};
+}
+
+std::span<const FactStore::Slot> FactStore::members_of(const Slot& slot_or_group) const {
+    if (slot_or_group < first_group)
+        return {&slot_or_group, slot_or_group != 0 ? 1U : 0U};
+    const std::size_t place = slot_or_group - first_group;
+    return std::span(groups).subspan(place + 1, groups[place]);
+}
+
+// Successive rows of an entity mostly have the same findings, and then share a group.
+FactStore::Slot FactStore::group_for(Entity& entity) {
+    if (!std::ranges::equal(later_slots, members_of(entity.last_group))) {
+        if (groups.size() >= first_group)
+            throw std::length_error("too many findings in one batch");
+        entity.last_group = first_group + static_cast<Slot>(groups.size());
+        groups.push_back(static_cast<Slot>(later_slots.size()));
+        groups.insert(groups.end(), later_slots.begin(), later_slots.end());
+    }
+    return entity.last_group;
+}
+
+std::vector<FactStore::Mark> FactStore::ungrouped(const Entity& entity) const {
+    std::vector<Mark> marks;
+    marks.reserve(entity.instants.size());
+    for (const Mark& whole : entity.instants) {
+        poll_interrupts();
+        marks.push_back({whole.time, whole.first_slots});
+        for (const Slot slot : members_of(whole.later_slot)) {
+            if (marks.back().later_slot != 0)
+                marks.push_back({whole.time});
+            marks.back().later_slot = slot;
+        }
+    }
+    return marks;
 }
 
 void FactStore::adopt(Value value, std::span<const Mark> marks, std::span<const Slot> slots) {
@@ -95,12 +131,12 @@ Facts FactStore::take(Entity& entity) {
     entity.gather();
     const std::vector<Mark> marks = std::exchange(entity.instants, {});
     const std::size_t likely_count = std::min<std::size_t>(marks.size(), 1024);
-    for (const auto [time, first_slots, later_slot] : marks) {
+    for (const auto& [time, first_slots, later_slot] : marks) {
         poll_interrupts();
         for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
             unpack(static_cast<Slot>(std::countr_zero(rest)), {time, time}, likely_count);
-        if (later_slot != 0)
-            unpack(later_slot, {time, time}, 1);
+        for (const Slot slot : members_of(later_slot))
+            unpack(slot, {time, time}, 1);
     }
     for (const auto& [slot, span] : std::exchange(entity.intervals, {}))
         unpack(slot, span, 1);

@@ -19,11 +19,11 @@ public:
     // Stands for a leaf and one of its keys, with no_value in the place of the entity.
     using Slot = std::uint32_t;
 
-    // The slots that have an instant: most rows need one mark.
+    // The slots that have an instant. A row needs one mark.
     struct Mark {
         Time time;
         std::uint32_t first_slots = 0; // a bit for each
-        Slot later_slot = 0;           // or 0 for none
+        Slot later_slot = 0;           // or a group of them, or 0 for none
     };
 
     static constexpr Slot slots_with_a_bit = 32;
@@ -38,6 +38,7 @@ public:
         std::vector<Mark> instants;
         std::vector<Interval> intervals;
         std::vector<std::vector<Mark>> adopted;
+        Slot last_group = 0;
 
         // Moves the adopted logs into `instants`. Logs that were in order of time give one that is.
         void gather();
@@ -68,8 +69,13 @@ public:
     }
 
     void end_row() {
-        if (mark.first_slots != 0 || mark.later_slot != 0)
-            entity(row_entity).instants.push_back(std::exchange(mark, {mark.time}));
+        if (mark.first_slots == 0 && later_slots.empty())
+            return;
+        Entity& owner = entity(row_entity);
+        if (!later_slots.empty())
+            mark.later_slot = later_slots.size() == 1 ? later_slots[0] : group_for(owner);
+        owner.instants.push_back(mark);
+        later_slots.clear();
     }
 
     void add(Slot slot) {
@@ -78,9 +84,7 @@ public:
         } else if (slot < slots_with_a_bit) {
             mark.first_slots |= std::uint32_t{1} << slot;
         } else {
-            if (mark.later_slot != 0)
-                end_row();
-            mark.later_slot = slot;
+            later_slots.push_back(slot);
         }
     }
 
@@ -91,6 +95,9 @@ public:
         else if (holds)
             add(slot);
     }
+
+    // An entity's log with no groups in it, for another store to adopt.
+    std::vector<Mark> ungrouped(const Entity& entity) const;
 
     // Takes in part of another store's log for an entity. `slots` has this store's slot for each of that
     // one's.
@@ -106,11 +113,15 @@ public:
     Facts take(Entity& entity);
 
 private:
+    static constexpr Slot first_group = Slot{1} << 31;
+
     struct KeyHash {
         std::size_t operator()(const Key& key) const { return boost::hash_range(key.begin(), key.end()); }
     };
 
     Entity& add_entity(Value value);
+    Slot group_for(Entity& entity);
+    std::span<const Slot> members_of(const Slot& slot_or_group) const;
 
     std::size_t node_count;
     std::vector<Entity> all;
@@ -119,6 +130,8 @@ private:
     Value row_entity = no_value;
     Span row_span{};
     Mark mark{};
+    std::vector<Slot> later_slots;
+    std::vector<Slot> groups; // each is a count, and that many slots
 
     // A slot's name is its key, and then its leaf.
     std::unordered_map<Key, Slot, KeyHash> slots_by_name;

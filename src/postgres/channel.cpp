@@ -74,12 +74,13 @@ public:
 
     void send_entity(FactStore::Entity& entity) {
         entity.gather();
-        for (const FactStore::Mark& mark : entity.instants)
+        const std::vector<FactStore::Mark> marks = facts.ungrouped(entity);
+        for (const FactStore::Mark& mark : marks)
             introduce(mark.later_slot);
         for (const FactStore::Interval& interval : entity.intervals)
             introduce(interval.slot);
         send(queue, Content::entity, division, 0, program.entity_text(entity.value));
-        send(queue, Content::marks, division, 0, bytes_of(entity.instants.data(), entity.instants.size()));
+        send(queue, Content::marks, division, 0, bytes_of(marks.data(), marks.size()));
         if (!entity.intervals.empty())
             send(queue, Content::intervals, division, 0,
                  bytes_of(entity.intervals.data(), entity.intervals.size()));
