@@ -38,9 +38,9 @@ bool bind_row(const Atom& atom, const Key& values, Binding& binding) {
     return true;
 }
 
-class Writer {
+class Explainer {
 public:
-    Writer(const Engine& context, const InputRows& input) : engine(context), rows(input) {}
+    Explainer(const Engine& context, const InputRows& input) : engine(context), rows(input) {}
 
     void add_detection(const Reason& body) {
         const Phenomenon& definition = engine.plan.phenomena[body.definition];
@@ -213,7 +213,7 @@ std::map<std::size_t, Spans> starts_of_rows_behind(const std::vector<Reason>& re
 }
 
 Explanation explain(const Engine& engine, const std::vector<Reason>& reasons, const InputRows& rows) {
-    Writer writer(engine, rows);
+    Explainer writer(engine, rows);
     writer.add_detection(reasons.at(0));
     for (const Reason& reason : reasons)
         writer.add(reason);
