@@ -78,7 +78,10 @@ CREATE TABLE phen_catalog.change_log (
     entity_times   timestamptz[] NOT NULL,
     late_times     timestamptz[] NOT NULL,
     PRIMARY KEY (input_id, id)
-);
+) WITH (toast_tuple_target = 8160);
+-- The feed would pay for compressing rows that last only until the next run.
+ALTER TABLE phen_catalog.change_log
+    ALTER entities SET STORAGE external, ALTER entity_times SET STORAGE external, ALTER late_times SET STORAGE external;
 COMMENT ON TABLE phen_catalog.change_log IS 'A row for each transaction that wrote to an input since the last run.';
 
 CREATE TABLE phen_catalog.known_partition (
