@@ -62,6 +62,19 @@ SELECT condition, verdict(condition) FROM unnest(ARRAY[
     'ST_DWithin(Area, Spot, Slack)',
     'ST_Intersects(ST_Expand(Area, Radius), ST_Translate(Spot, Slack, 0))']) condition;
 
+-- Many points among a few plain areas that overlap, so that most take the answer of an earlier one in their zone.
+TRUNCATE zones, probes;
+INSERT INTO zones (area, radius) SELECT ST_Buffer(ST_Point(n % 3, n % 2, 4326), 1.2), n % 3 FROM generate_series(1, 5) n;
+INSERT INTO probes (spot, slack) SELECT spot, id % 3 FROM points, generate_series(1, 3);
+SELECT condition, verdict(condition) FROM unnest(ARRAY[
+    'ST_Intersects(Area, Spot)',
+    'ST_Intersects(Area, Spot) and Radius > 0',
+    'Slack > 0 and ST_DWithin(Area, Spot, Radius + 0.5)',
+    'ST_Intersects(Area, Spot) and Slack > Radius',
+    'ST_Intersects(Area, Spot) or Slack > 1',
+    'ST_DWithin(Area, Spot, Slack)',
+    'ST_DWithin(Area::geography, Spot::geography, Radius * 50000)']) condition;
+
 -- Invalid polygons: a bow tie, a hole outside, across and upon another, parts that overlap, a ring that goes
 -- round twice, and rings with no inside. Where rings cross, PostGIS's answer on an edge depends on whether it
 -- has cached the polygon, so the points are moved off the edges.

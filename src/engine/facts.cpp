@@ -2,18 +2,64 @@
 
 #include "algebra/interrupt.hpp"
 
-#include <algorithm>
 #include <bit>
-#include <stdexcept>
+#include <numeric>
 #include <utility>
 
 namespace phen {
+namespace {
+
+using Slot = FactStore::Slot;
+
+template <typename Visit>
+void for_each_slot(std::uint32_t bits, std::span<const Slot> listed, Visit visit) {
+    for (; bits != 0; bits &= bits - 1)
+        visit(static_cast<Slot>(std::countr_zero(bits)));
+    std::ranges::for_each(listed, visit);
+}
+
+struct StretchView {
+    StretchView(const FactStore::Log& log, std::size_t number)
+        : instants(log.instants), listed(log.listed), bits(log.stretches[number].slot_bits) {
+        if (number + 1 < log.stretches.size()) {
+            instants = instants.first(log.stretches[number + 1].first_instant);
+            listed = listed.first(log.stretches[number + 1].first_listed);
+        }
+        instants = instants.subspan(log.stretches[number].first_instant);
+        listed = listed.subspan(log.stretches[number].first_listed);
+    }
+
+    std::span<const Time> instants;
+    std::span<const Slot> listed;
+    std::uint32_t bits;
+};
+
+// A log is a few runs that are each in order of time, one from each process that read. Rows that were read in
+// any order are left to be sorted later.
+std::vector<std::uint32_t> stretches_by_time(const FactStore::Log& log) {
+    constexpr int most_runs = 16;
+    const auto is_earlier = [&](std::uint32_t a, std::uint32_t b) {
+        return log.instants[log.stretches[a].first_instant] < log.instants[log.stretches[b].first_instant];
+    };
+    std::vector<std::uint32_t> order(log.stretches.size());
+    std::iota(order.begin(), order.end(), 0);
+    auto merged = std::ranges::is_sorted_until(order, is_earlier);
+    for (int run = 1; run < most_runs && merged != order.end(); ++run) {
+        poll_interrupts();
+        const auto run_end = std::is_sorted_until(merged, order.end(), is_earlier);
+        std::inplace_merge(order.begin(), merged, run_end, is_earlier);
+        merged = run_end;
+    }
+    return order;
+}
+
+} // namespace
 
 FactStore::Entity& FactStore::add_entity(Value value) {
     if (value >= places.size())
         places.resize(value + 1);
     places[value] = static_cast<std::uint32_t>(all.size() + 1);
-    return all.emplace_back(Entity{value, {}, {}, {}});
+    return all.emplace_back(Entity{value, 0, {}});
 }
 
 FactStore::Slot FactStore::slot(std::size_t leaf, const Key& key) {
@@ -29,71 +75,47 @@ std::pair<std::size_t, Key> FactStore::meaning_of(Slot slot) const {
     return {names[slot]->back(), Key(names[slot]->begin(), names[slot]->end() - 1)};
 }
 
-std::span<const FactStore::Slot> FactStore::members_of(const Slot& slot_or_group) const {
-    if (slot_or_group < first_group)
-        return {&slot_or_group, slot_or_group != 0 ? 1U : 0U};
-    const std::size_t place = slot_or_group - first_group;
-    return std::span(groups).subspan(place + 1, groups[place]);
+void FactStore::begin_stretch(Log& log) {
+    log.stretches.push_back({static_cast<std::uint32_t>(log.instants.size()),
+                             static_cast<std::uint32_t>(log.listed.size()), row_bits});
+    log.listed.insert(log.listed.end(), row_listed.begin(), row_listed.end());
 }
 
-// Successive rows of an entity mostly have the same findings, and then share a group.
-FactStore::Slot FactStore::group_for(Entity& entity) {
-    if (!std::ranges::equal(later_slots, members_of(entity.last_group))) {
-        if (groups.size() >= first_group)
-            throw std::length_error("too many findings in one batch");
-        entity.last_group = first_group + static_cast<Slot>(groups.size());
-        groups.push_back(static_cast<Slot>(later_slots.size()));
-        groups.insert(groups.end(), later_slots.begin(), later_slots.end());
+void FactStore::end_row() {
+    if (row_bits == 0 && row_listed.empty())
+        return;
+    Entity& owner = entity(row_entity);
+    Log& log = owner.log;
+    if (!row_span.is_instant()) {
+        for_each_slot(row_bits, row_listed, [&](Slot slot) { log.intervals.push_back({slot, row_span}); });
+    } else {
+        if (std::exchange(owner.piece, piece) != piece || log.stretches.back().slot_bits != row_bits ||
+            !std::ranges::equal(std::span(log.listed).subspan(log.stretches.back().first_listed), row_listed))
+            begin_stretch(log);
+        log.instants.push_back(row_span.start);
     }
-    return entity.last_group;
+    row_bits = 0;
+    row_listed.clear();
 }
 
-std::vector<FactStore::Mark> FactStore::ungrouped(const Entity& entity) const {
-    std::vector<Mark> marks;
-    marks.reserve(entity.instants.size());
-    for (const Mark& whole : entity.instants) {
+void FactStore::adopt(Value value, const Log& log, std::span<const Slot> slots) {
+    Entity& owner = entity(value);
+    owner.piece = 0;
+    owner.log.instants.reserve(owner.log.instants.size() + log.instants.size());
+    for (std::size_t number = 0; number < log.stretches.size(); ++number) {
         poll_interrupts();
-        marks.push_back({whole.time, whole.first_slots});
-        for (const Slot slot : members_of(whole.later_slot)) {
-            if (marks.back().later_slot != 0)
-                marks.push_back({whole.time});
-            marks.back().later_slot = slot;
-        }
+        const StretchView stretch(log, number);
+        for_each_slot(stretch.bits, stretch.listed, [&](Slot slot) { add(slots[slot]); });
+        begin_stretch(owner.log);
+        owner.log.instants.insert(owner.log.instants.end(), stretch.instants.begin(), stretch.instants.end());
+        row_bits = 0;
+        row_listed.clear();
     }
-    return marks;
+    for (const auto [slot, span] : log.intervals)
+        owner.log.intervals.push_back({slots[slot], span});
 }
 
-void FactStore::adopt(Value value, std::span<const Mark> marks, std::span<const Slot> slots) {
-    std::vector<Mark>& log = entity(value).adopted.emplace_back();
-    log.reserve(marks.size());
-    // Successive rows of an entity mostly have the same findings.
-    std::uint32_t their_bits = 0;
-    std::uint32_t own_bits = 0;
-    boost::container::small_vector<Slot, 4> without_a_bit;
-    for (const auto [time, first_slots, later_slot] : marks) {
-        poll_interrupts();
-        if (first_slots != their_bits) {
-            their_bits = first_slots;
-            own_bits = 0;
-            without_a_bit.clear();
-            for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
-                if (const Slot slot = slots[static_cast<std::size_t>(std::countr_zero(rest))];
-                    slot < slots_with_a_bit)
-                    own_bits |= std::uint32_t{1} << slot;
-                else
-                    without_a_bit.push_back(slot);
-        }
-        for (const Slot slot : without_a_bit)
-            log.push_back({time, 0, slot});
-        const Slot later = later_slot != 0 ? slots[later_slot] : slots_with_a_bit;
-        if (later < slots_with_a_bit)
-            log.push_back({time, own_bits | std::uint32_t{1} << later, 0});
-        else
-            log.push_back({time, own_bits, later_slot != 0 ? later : 0});
-    }
-}
-
-void FactStore::hand_over(const std::function<bool(Entity&)>& takes) {
+void FactStore::hand_over(const std::function<bool(const Entity&)>& takes) {
     std::vector<Entity> kept;
     for (Entity& entity : all) {
         places[entity.value] = 0;
@@ -107,39 +129,36 @@ void FactStore::hand_over(const std::function<bool(Entity&)>& takes) {
     all = std::move(kept);
 }
 
-void FactStore::Entity::gather() {
-    for (const std::vector<Mark>& log : std::exchange(adopted, {})) {
-        poll_interrupts();
-        std::vector<Mark> both;
-        both.reserve(instants.size() + log.size());
-        std::ranges::merge(instants, log, std::back_inserter(both), {}, &Mark::time, &Mark::time);
-        instants = std::move(both);
-    }
-}
-
 Facts FactStore::take(Entity& entity) {
+    const Log log = std::exchange(entity.log, {});
+    entity.piece = 0;
     unpacked.resize(names.size());
+    sizes.resize(names.size());
     std::vector<Slot> used;
-    const auto unpack = [&](Slot slot, Span span, std::size_t likely_count) {
-        Spans& spans = unpacked[slot];
-        if (spans.empty()) {
+    const auto count = [&](Slot slot, std::size_t spans) {
+        if (sizes[slot] == 0)
             used.push_back(slot);
-            spans.reserve(likely_count);
-        }
-        spans.push_back(span);
+        sizes[slot] += spans;
     };
-    entity.gather();
-    const std::vector<Mark> marks = std::exchange(entity.instants, {});
-    const std::size_t likely_count = std::min<std::size_t>(marks.size(), 1024);
-    for (const auto& [time, first_slots, later_slot] : marks) {
-        poll_interrupts();
-        for (std::uint32_t rest = first_slots; rest != 0; rest &= rest - 1)
-            unpack(static_cast<Slot>(std::countr_zero(rest)), {time, time}, likely_count);
-        for (const Slot slot : members_of(later_slot))
-            unpack(slot, {time, time}, 1);
+    for (std::size_t number = 0; number < log.stretches.size(); ++number) {
+        const StretchView stretch(log, number);
+        for_each_slot(stretch.bits, stretch.listed, [&](Slot slot) { count(slot, stretch.instants.size()); });
     }
-    for (const auto& [slot, span] : std::exchange(entity.intervals, {}))
-        unpack(slot, span, 1);
+    for (const Interval& interval : log.intervals)
+        count(interval.slot, 1);
+    for (const Slot slot : used)
+        unpacked[slot].reserve(std::exchange(sizes[slot], 0));
+
+    for (const std::uint32_t number : stretches_by_time(log)) {
+        poll_interrupts();
+        const StretchView stretch(log, number);
+        for_each_slot(stretch.bits, stretch.listed, [&](Slot slot) {
+            for (const Time time : stretch.instants)
+                unpacked[slot].push_back({time, time});
+        });
+    }
+    for (const auto [slot, span] : log.intervals)
+        unpacked[slot].push_back(span);
 
     Facts facts(used.empty() ? 0 : node_count);
     for (const Slot slot : used) {

@@ -10,7 +10,6 @@
 #include <boost/functional/hash.hpp>
 #include <functional>
 #include <unordered_map>
-#include <utility>
 
 namespace phen {
 
@@ -18,30 +17,32 @@ class FactStore {
 public:
     // Stands for a leaf and one of its keys, with no_value in the place of the entity.
     using Slot = std::uint32_t;
-
-    // The slots that have an instant. A row needs one mark.
-    struct Mark {
-        Time time;
-        std::uint32_t first_slots = 0; // a bit for each
-        Slot later_slot = 0;           // or a group of them, or 0 for none
-    };
-
     static constexpr Slot slots_with_a_bit = 32;
+
+    // Successive instants with the same findings, as most of an entity's are. Its instants and its listed
+    // slots go on to where the next stretch's begin.
+    struct Stretch {
+        std::uint32_t first_instant;
+        std::uint32_t first_listed;
+        std::uint32_t slot_bits;
+    };
 
     struct Interval {
         Slot slot;
         Span span;
     };
 
+    struct Log {
+        std::vector<Time> instants;
+        std::vector<Stretch> stretches;
+        std::vector<Slot> listed;
+        std::vector<Interval> intervals;
+    };
+
     struct Entity {
         Value value;
-        std::vector<Mark> instants;
-        std::vector<Interval> intervals;
-        std::vector<std::vector<Mark>> adopted;
-        Slot last_group = 0;
-
-        // Moves the adopted logs into `instants`. Logs that were in order of time give one that is.
-        void gather();
+        std::uint32_t piece = 0; // that its last stretch belongs to
+        Log log;
     };
 
     explicit FactStore(const Division& division) : node_count(division.nodes.size()) {}
@@ -55,56 +56,46 @@ public:
         return value < places.size() && places[value] != 0 ? all[places[value] - 1] : add_entity(value);
     }
 
+    // No stretch goes on past this, so that another store's may later come in between.
+    void begin_piece() { ++piece; }
+
     // Has the end of the entity's log fetched, for a row that is about to come.
-    void expect(Value value) {
-        if (value < places.size() && places[value] != 0)
-            __builtin_prefetch(std::to_address(all[places[value] - 1].instants.end()), 1);
+    void expect(Value value) const {
+        if (value >= places.size() || places[value] == 0)
+            return;
+        const auto& log = all[places[value] - 1].log;
+        __builtin_prefetch(std::to_address(log.instants.end()), 1);
+        __builtin_prefetch(std::to_address(log.stretches.end()));
+        __builtin_prefetch(std::to_address(log.listed.end()));
     }
 
     // Between these two, add() gives a row's findings.
     void begin_row(Value value, Span span) {
         row_entity = value;
         row_span = span;
-        mark = {span.start};
     }
-
-    void end_row() {
-        if (mark.first_slots == 0 && later_slots.empty())
-            return;
-        Entity& owner = entity(row_entity);
-        if (!later_slots.empty())
-            mark.later_slot = later_slots.size() == 1 ? later_slots[0] : group_for(owner);
-        owner.instants.push_back(mark);
-        later_slots.clear();
-    }
+    void end_row();
 
     void add(Slot slot) {
-        if (!row_span.is_instant()) {
-            entity(row_entity).intervals.push_back({slot, row_span});
-        } else if (slot < slots_with_a_bit) {
-            mark.first_slots |= std::uint32_t{1} << slot;
-        } else {
-            later_slots.push_back(slot);
-        }
+        if (slot < slots_with_a_bit)
+            row_bits |= std::uint32_t{1} << slot;
+        else
+            row_listed.push_back(slot);
     }
 
     // Without a branch on `holds`, which the processor cannot foresee.
     void add_if(bool holds, Slot slot) {
-        if (slot < slots_with_a_bit && row_span.is_instant())
-            mark.first_slots |= static_cast<std::uint32_t>(holds) << slot;
+        if (slot < slots_with_a_bit)
+            row_bits |= static_cast<std::uint32_t>(holds) << slot;
         else if (holds)
             add(slot);
     }
 
-    // An entity's log with no groups in it, for another store to adopt.
-    std::vector<Mark> ungrouped(const Entity& entity) const;
-
-    // Takes in part of another store's log for an entity. `slots` has this store's slot for each of that
-    // one's.
-    void adopt(Value value, std::span<const Mark> marks, std::span<const Slot> slots);
+    // Takes in another store's log for an entity. `slots` has this store's slot for each of that one's.
+    void adopt(Value value, const Log& log, std::span<const Slot> slots);
 
     // Forgets each entity for which `takes` is true.
-    void hand_over(const std::function<bool(Entity&)>& takes);
+    void hand_over(const std::function<bool(const Entity&)>& takes);
 
     // In the order they were first met.
     std::vector<Entity>& entities() { return all; }
@@ -113,30 +104,30 @@ public:
     Facts take(Entity& entity);
 
 private:
-    static constexpr Slot first_group = Slot{1} << 31;
-
     struct KeyHash {
         std::size_t operator()(const Key& key) const { return boost::hash_range(key.begin(), key.end()); }
     };
 
     Entity& add_entity(Value value);
-    Slot group_for(Entity& entity);
-    std::span<const Slot> members_of(const Slot& slot_or_group) const;
+    void begin_stretch(Log& log);
 
     std::size_t node_count;
     std::vector<Entity> all;
     std::vector<std::uint32_t> places; // by value: one more than its place in `all`
+    std::uint32_t piece = 1;
 
     Value row_entity = no_value;
     Span row_span{};
-    Mark mark{};
-    std::vector<Slot> later_slots;
-    std::vector<Slot> groups; // each is a count, and that many slots
+    std::uint32_t row_bits = 0;
+    std::vector<Slot> row_listed;
 
     // A slot's name is its key, and then its leaf.
     std::unordered_map<Key, Slot, KeyHash> slots_by_name;
     std::vector<const Key*> names;
-    std::vector<Spans> unpacked; // by slot, and empty between calls of take()
+
+    // By slot, and empty or zero between calls of take().
+    std::vector<Spans> unpacked;
+    std::vector<std::size_t> sizes;
 };
 
 } // namespace phen

@@ -17,9 +17,11 @@ enum class Content : std::uint32_t {
     oldest,    // nothing: `place` is an input, and `number` its oldest time
     value,     // its text: `number` is its column in the key of the next slot
     slot,      // its leaf: `number` is the slot
-    entity,    // its text
-    marks,     // of the last entity
+    instants,  // that part of the next entity's log
+    stretches, // likewise
+    listed,    // likewise
     intervals, // likewise
+    entity,    // its text
     row,       // a minimal tuple: `place` is its store
 };
 
@@ -38,6 +40,12 @@ std::string_view bytes_of(const Item* items, std::size_t count) {
 template <typename Item>
 std::span<const Item> items_in(std::string_view body) {
     return {reinterpret_cast<const Item*>(body.data()), body.size() / sizeof(Item)};
+}
+
+template <typename Item>
+void copy_items(std::string_view body, std::vector<Item>& items) {
+    const std::span<const Item> received = items_in<Item>(body);
+    items.assign(received.begin(), received.end());
 }
 
 void send(shm_mq_handle* queue, Content content, std::size_t place, std::int64_t number,
@@ -72,21 +80,26 @@ public:
             introduce(slot);
     }
 
-    void send_entity(FactStore::Entity& entity) {
-        entity.gather();
-        const std::vector<FactStore::Mark> marks = facts.ungrouped(entity);
-        for (const FactStore::Mark& mark : marks)
-            introduce(mark.later_slot);
-        for (const FactStore::Interval& interval : entity.intervals)
+    void send_entity(const FactStore::Entity& entity) {
+        const FactStore::Log& log = entity.log;
+        for (const FactStore::Slot slot : log.listed)
+            introduce(slot);
+        for (const FactStore::Interval& interval : log.intervals)
             introduce(interval.slot);
+        send_part(Content::instants, log.instants);
+        send_part(Content::stretches, log.stretches);
+        send_part(Content::listed, log.listed);
+        send_part(Content::intervals, log.intervals);
         send(queue, Content::entity, division, 0, program.entity_text(entity.value));
-        send(queue, Content::marks, division, 0, bytes_of(marks.data(), marks.size()));
-        if (!entity.intervals.empty())
-            send(queue, Content::intervals, division, 0,
-                 bytes_of(entity.intervals.data(), entity.intervals.size()));
     }
 
 private:
+    template <typename Item>
+    void send_part(Content content, const std::vector<Item>& items) {
+        if (!items.empty())
+            send(queue, content, division, 0, bytes_of(items.data(), items.size()));
+    }
+
     void introduce(FactStore::Slot slot) {
         if (slot >= is_sent.size() || is_sent[slot])
             return;
@@ -125,16 +138,22 @@ public:
         case Content::slot:
             add_slot(header.place, static_cast<std::size_t>(header.number), items_in<std::size_t>(body)[0]);
             break;
-        case Content::entity:
-            entity = program.entity_named(program.plan.divisions[header.place], std::string(body));
+        case Content::instants:
+            copy_items(body, log.instants);
             break;
-        case Content::marks:
-            reading.facts[header.place].adopt(entity, items_in<FactStore::Mark>(body), slots[header.place]);
+        case Content::stretches:
+            copy_items(body, log.stretches);
+            break;
+        case Content::listed:
+            copy_items(body, log.listed);
             break;
         case Content::intervals:
-            for (const auto [slot, span] : items_in<FactStore::Interval>(body))
-                reading.facts[header.place].entity(entity).intervals.push_back(
-                    {slots[header.place][slot], span});
+            copy_items(body, log.intervals);
+            break;
+        case Content::entity:
+            reading.facts[header.place].adopt(
+                program.entity_named(program.plan.divisions[header.place], std::string(body)),
+                std::exchange(log, {}), slots[header.place]);
             break;
         default:
             throw std::logic_error("a message came out of turn");
@@ -156,7 +175,7 @@ private:
     Reading& reading;
     std::vector<std::vector<FactStore::Slot>> slots; // for each division, and each of the sender's slots
     std::vector<std::pair<std::size_t, std::string>> texts;
-    Value entity = no_value;
+    FactStore::Log log;
 };
 
 TupleTableSlot* slot_for(const RowStore& store) {
@@ -183,7 +202,7 @@ void Channel::send_facts(Reading& reading, const Share& share) {
     for (std::size_t division = 0; division < reading.facts.size(); ++division) {
         FactStore& facts = reading.facts[division];
         FactSender sender(out, program, division, facts);
-        facts.hand_over([&](FactStore::Entity& entity) {
+        facts.hand_over([&](const FactStore::Entity& entity) {
             const bool is_theirs = share(program.entity_text(entity.value));
             if (is_theirs)
                 sender.send_entity(entity);

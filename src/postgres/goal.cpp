@@ -69,6 +69,11 @@ bool Goal::solve(Frame& frame, Continuation next) {
     return (is_undecided || !parts[0].holds(frame)) && next();
 }
 
+bool Goal::begins_to_hold(Frame& frame, std::size_t part_count) {
+    const auto stop = [] { return true; };
+    return solve_all(std::span(parts).first(part_count), frame, Continuation(&stop));
+}
+
 bool Goal::solve_all(std::span<Goal> goals, Frame& frame, Continuation next) {
     for (; !goals.empty() && goals.front().condition->test == Test::sql; goals = goals.subspan(1))
         if (!goals.front().passes(frame))

@@ -47,12 +47,15 @@ public:
         return solve(frame, Continuation(&stop));
     }
 
+    // Of a conjunction: whether its first few parts hold.
+    bool begins_to_hold(Frame& frame, std::size_t part_count);
+
+    // Whether a search has found that a conjunction needs a row of a static input that has none.
+    bool is_hopeless() const;
+
     // The filter that a search has made for one of its tests, if the test has no other inputs than the
     // filter's static input and `given`.
     AreaFilter* filter_for(const Condition& test, const VariableSet& given) const;
-
-    // Whether a search has found that it needs a row of a static input that has none.
-    bool is_hopeless() const;
 
 private:
     using Arguments = boost::container::small_vector<Datum, 8>;

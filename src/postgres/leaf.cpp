@@ -8,14 +8,12 @@ namespace {
 constexpr auto unknown_slot = std::numeric_limits<FactStore::Slot>::max();
 
 // The parts, however deep, that name one of the variables themselves.
-std::vector<const Condition*> parts_using(std::span<const Condition> conditions,
-                                          const VariableSet& variables) {
+std::vector<const Condition*> parts_using(const Condition& condition, const VariableSet& variables) {
     std::vector<const Condition*> found;
-    for (const Condition& condition : conditions)
-        for_each_part(condition, [&](const Condition& part) {
-            if (part.parts.empty() && (part.scope.uses & variables).any())
-                found.push_back(&part);
-        });
+    for_each_part(condition, [&](const Condition& part) {
+        if (part.parts.empty() && (part.scope.uses & variables).any())
+            found.push_back(&part);
+    });
     return found;
 }
 
@@ -62,8 +60,8 @@ const Leaf::Use* Leaf::direct_use_of(Variable variable) const {
 
 void Leaf::find_shortcuts(const Program& program) {
     std::span<const Condition> rest;
-    if (const std::optional<Condition>& condition = node->expression.condition)
-        rest = condition->test == Test::all ? std::span(condition->parts) : std::span(&*condition, 1);
+    if (node->expression.condition)
+        rest = node->expression.condition->parts;
     for (; !rest.empty() && rest[0].test == Test::sql && rest[0].sql.inputs.size() == 1;
          rest = rest.subspan(1)) {
         const Use* use = direct_use_of(rest[0].sql.inputs[0]);
@@ -72,21 +70,32 @@ void Leaf::find_shortcuts(const Program& program) {
         direct_tests.push_back({&program.resolver.expression(rest[0].sql.handle), use->position});
     }
     is_direct = rest.empty() && only_slot;
+    find_next_test(rest);
+    find_lone_value(program, rest);
+}
 
+void Leaf::find_next_test(std::span<const Condition> rest) {
     for (const Use& use : uses)
         row_variables.set(use.argument.variable.value_or(0));
-    const std::vector<const Condition*> tests = parts_using(rest, row_variables);
-    const auto is_from_row = [&](Variable column) {
-        return column != entity_variable && row_variables[column];
-    };
+    const auto part =
+        std::ranges::find_if(rest, [&](const Condition& c) { return (c.scope.uses & row_variables).any(); });
+    if (part == rest.end())
+        return;
+    const std::vector<const Condition*> tests = parts_using(*part, row_variables);
     const auto is_at_hand = [&](Variable input) {
         return !row_variables[input] || direct_use_of(input) != nullptr;
     };
-    if (tests.size() == 1 && tests[0]->test == Test::sql &&
-        std::ranges::none_of(node->columns, is_from_row) &&
-        std::ranges::all_of(tests[0]->sql.inputs, is_at_hand))
-        last_test = tests[0];
-    find_lone_value(program, rest);
+    if (tests.size() != 1 || tests[0]->test != Test::sql ||
+        !std::ranges::all_of(tests[0]->sql.inputs, is_at_hand))
+        return;
+
+    VariableSet used_later;
+    std::for_each(part + 1, rest.end(), [&](const Condition& later) { used_later |= later.scope.uses; });
+    for (const Variable column : node->columns)
+        used_later[column] = used_later[column] || column != entity_variable;
+    next_test = tests[0];
+    if ((used_later & row_variables).any())
+        parts_with_it = direct_tests.size() + static_cast<std::size_t>(part - rest.begin()) + 1;
 }
 
 void Leaf::find_lone_value(const Program& program, std::span<const Condition> rest) {
@@ -130,8 +139,10 @@ void Leaf::add_lone_value(const RowBlock& rows, std::size_t row) {
 }
 
 void Leaf::sift(const RowBlock& rows) {
-    if (settings::fast_paths && goal != nullptr && goal->is_hopeless())
-        return passes.fill(false);
+    if (settings::fast_paths && goal != nullptr && goal->is_hopeless()) {
+        passes.fill(false);
+        return;
+    }
     for (std::size_t row = 0; row < rows.size(); ++row)
         passes[row] = !entity_variable || rows.entities[row] != no_value;
     for (const Use& use : uses)
@@ -141,22 +152,22 @@ void Leaf::sift(const RowBlock& rows) {
         for (std::size_t row = 0; row < rows.size(); ++row)
             if (passes[row])
                 passes[row] = test->is_true({&rows.value(row, position), 1});
-    if (last_test != nullptr)
+    if (next_test != nullptr)
         find_zones(rows);
 }
 
 void Leaf::find_zones(const RowBlock& rows) {
-    AreaFilter* filter = goal->filter_for(*last_test, row_variables);
+    AreaFilter* filter = goal->filter_for(*next_test, row_variables);
     if (filter == nullptr)
         return;
     boost::container::small_vector<const Datum*, 4> arguments;
-    for (const Variable input : last_test->sql.inputs) {
+    for (const Variable input : next_test->sql.inputs) {
         const Use* use = direct_use_of(input);
         arguments.push_back(use != nullptr ? &rows.value(0, use->position) : nullptr);
     }
     const std::span found = std::span(zones).first(rows.size());
     filter->find_zones({arguments.data(), arguments.size()}, std::span(passes).first(rows.size()), found);
-    slots_by_zone.resize(std::max<std::size_t>(slots_by_zone.size(), std::ranges::max(found) + 1));
+    answers.resize(std::max<std::size_t>(answers.size(), std::ranges::max(found) + 1));
 }
 
 void Leaf::solve(const RowBlock& rows, std::size_t row) {
@@ -169,12 +180,14 @@ void Leaf::solve(const RowBlock& rows, std::size_t row) {
                  (variable ? frame.value(*variable) : use.argument.constant))
             return;
     }
-    Slots* known = zones[row] != AreaFilter::no_zone ? &slots_by_zone[zones[row]].emplace() : nullptr;
+    ZoneAnswer& answer = answers[zones[row]];
+    if (zones[row] != AreaFilter::no_zone && !std::exchange(answer.is_tried, true))
+        answer.is_whole = parts_with_it == 0 || !goal->begins_to_hold(frame, parts_with_it);
     const auto add = [&] {
         const FactStore::Slot slot = only_slot ? *only_slot : slot_of_solution();
         facts->add(slot);
-        if (known != nullptr)
-            known->push_back(slot);
+        if (answer.is_whole)
+            answer.slots.push_back(slot);
         return only_slot.has_value();
     };
     if (goal != nullptr)

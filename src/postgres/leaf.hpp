@@ -23,8 +23,8 @@ public:
             facts->add_if(passes[row], only_slot.value_or(0));
         if (is_direct || !passes[row])
             return false;
-        if (const std::optional<Slots>& known = slots_by_zone[zones[row]]) {
-            for (const FactStore::Slot slot : *known)
+        if (const ZoneAnswer& known = answers[zones[row]]; known.is_whole) {
+            for (const FactStore::Slot slot : known.slots)
                 facts->add(slot);
             return false;
         }
@@ -36,7 +36,11 @@ public:
     }
 
 private:
-    using Slots = boost::container::small_vector<FactStore::Slot, 2>;
+    struct ZoneAnswer {
+        bool is_tried = false;
+        bool is_whole = false; // these are the findings of every row in the zone
+        boost::container::small_vector<FactStore::Slot, 2> slots;
+    };
 
     struct Use {
         int position;
@@ -65,6 +69,7 @@ private:
     void find_shortcuts(const Program& program);
     void find_lone_value(const Program& program, std::span<const Condition> rest);
     void add_lone_value(const RowBlock& rows, std::size_t row);
+    void find_next_test(std::span<const Condition> rest);
     void find_zones(const RowBlock& rows);
     void solve(const RowBlock& rows, std::size_t row);
     FactStore::Slot slot_of_solution();
@@ -86,12 +91,12 @@ private:
     std::array<bool, RowBlock::capacity> passes{};
     std::unique_ptr<LoneValue> lone_value;
 
-    // After the direct tests, the row may matter to just one more test. If that is a test of areas, rows in
-    // one zone have the same solutions.
-    const Condition* last_test = nullptr;
+    // The next test that the row matters to. If it is a test of areas, rows in one zone fare the same in it.
+    const Condition* next_test = nullptr;
+    std::size_t parts_with_it = 0; // of the condition, if the row matters after them too
     VariableSet row_variables;
     std::array<AreaFilter::Zone, RowBlock::capacity> zones{};
-    std::vector<std::optional<Slots>> slots_by_zone{1};
+    std::vector<ZoneAnswer> answers{1}; // by zone
 };
 
 } // namespace phen

@@ -157,18 +157,17 @@ void MemoryStore::flush() {
 
 void MemoryStore::advance(FactStore& facts, const Query& query, bool keeps_empty, const Report& report) {
     const Engine engine = program.engine(division);
-    program.focus_on(division, facts.entities());
-    for (std::span rest(facts.entities()); !rest.empty();) {
+    std::vector<Value> all;
+    std::ranges::transform(facts.entities(), std::back_inserter(all), &FactStore::Entity::value);
+    program.focus_on(division, all);
+    for (std::span rest(all); !rest.empty();) {
         const ScopedContext chunk_memory;
-        const std::span chunk = rest.first(std::min(rest.size(), entities_per_chunk));
-        rest = rest.subspan(chunk.size());
-
-        std::vector<Value> entities;
-        std::ranges::transform(chunk, std::back_inserter(entities), &FactStore::Entity::value);
-        const std::vector<MemoryStore::Stored> stored = load(entities);
-        for (std::size_t i = 0; i < chunk.size(); ++i) {
+        const std::span entities = rest.first(std::min(rest.size(), entities_per_chunk));
+        rest = rest.subspan(entities.size());
+        const std::vector<Stored> stored = load(entities);
+        for (std::size_t i = 0; i < entities.size(); ++i) {
             WorkingMemory memory = decode(entities[i], stored[i]);
-            const Answer answer = evaluate(engine, memory, facts.take(chunk[i]), query);
+            const Answer answer = evaluate(engine, memory, facts.take(facts.entity(entities[i])), query);
             report(answer, memory);
             if (query.purpose != Purpose::recognise)
                 continue;

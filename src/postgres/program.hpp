@@ -1,7 +1,7 @@
 // A stream's definitions, compiled for one batch. All that it has interned or read goes when it does.
 #pragma once
 
-#include "engine/facts.hpp"
+#include "engine/query.hpp"
 
 #include "postgres/goal.hpp"
 
@@ -22,7 +22,7 @@ public:
 
     // Promises that only these entities of the division will be evaluated until the next call. Then a few
     // vessels' new reports do not cost the reading of a table of all vessels.
-    void focus_on(const Division& division, std::span<const FactStore::Entity> entities);
+    void focus_on(const Division& division, std::span<const Value> entities);
 
     // A condition for SQL that an input's column holds one of the values.
     std::string is_among(std::size_t input, std::size_t column, std::span<const Value> values, Filter& rows);

@@ -131,6 +131,7 @@ bool Reader::count(Time start) {
 }
 
 bool Reader::read(std::size_t input, Time from, Time until) {
+    std::ranges::for_each(reading.facts, &FactStore::begin_piece);
     try {
         InputReader(program, input, scan, reading).read(from, until, [&](Time start) {
             ++reading.rows;
