@@ -3,6 +3,10 @@
 #include "postgres/parallel_batch.hpp"
 #include "postgres/parallel_safety.hpp"
 
+extern "C" {
+#include "access/xact.h"
+}
+
 namespace phen {
 namespace {
 
@@ -84,6 +88,15 @@ private:
 };
 
 } // namespace
+
+Time newest_input_time(const Program& program) {
+    Time newest = distant_past;
+    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input)
+        if (const Phenomenon& phenomenon = program.plan.phenomena[input];
+            phenomenon.is_input() && phenomenon.has_time())
+            newest = std::max(newest, program.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
+    return newest;
+}
 
 Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.

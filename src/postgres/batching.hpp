@@ -6,6 +6,9 @@
 
 namespace phen {
 
+// The newest start or end among the inputs that is not in the future.
+Time newest_input_time(const Program& program);
+
 class Batcher {
 public:
     // Reads the scan, after bringing `scan.until` forward if too many rows start after `after`. It then stays

@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "postgres/amendment.hpp"
 #include "postgres/calls.hpp"
 #include "postgres/detection_table.hpp"
 #include "postgres/input_advice.hpp"
@@ -20,11 +21,6 @@ using Names = std::set<std::string>;
 
 std::string text_of(const Statement& statement) {
     return from_utf8(std::string(statement.extent.text()));
-}
-
-void warn(const Diagnostic& diagnostic) {
-    const SqlError located = located_error(ERRCODE_WARNING, diagnostic);
-    report(WARNING, located.message, located.hint, located.detail);
 }
 
 // Gives the statement its place in the stream, and its view if it is an input. Tables come later, since
@@ -121,46 +117,19 @@ void install(Program& program, const Names& given, const std::string& schemas) {
         forget_other_divisions(stream, program.plan);
 }
 
-// A change can break a definition that the caller did not give, whose lines are not those of `text`.
-Program compile_changes(Stream& stream, const std::vector<Statement>& statements, const std::string* text) {
-    try {
-        return {stream, statements};
-    } catch (DefinitionError& error) {
-        const std::string* place = error.diagnostic.place.source.get();
-        const auto broken =
-            std::ranges::find(statements, place, [](auto& s) { return s.extent.source.get(); });
-        if (place != text && broken != statements.end())
-            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
-        throw;
-    }
-}
-
 void define(Stream& stream, const std::string& text, const ResultRows& result) {
-    std::vector<Statement> given = parse(to_utf8(text));
+    const std::vector<Statement> given = parse(to_utf8(text));
     if (given.empty())
         return;
     const std::string schemas = callers_schemas();
     const ActingAs owner(stream.owner, schemas);
 
-    std::vector<Statement> statements = stream.statements();
-    std::vector<Statement> additions;
     Names names;
-    const std::shared_ptr<const std::string> source = given.front().extent.source;
-    for (Statement& statement : given) {
-        const auto old =
-            std::ranges::find(statements, statement.name.text, [](auto& s) { return s.name.text; });
-        const bool is_repeat = !names.insert(statement.name.text).second; // which the checker refuses
-        if (!is_repeat)
-            prepare(stream, statement, old == statements.end() ? nullptr : &*old);
-        (is_repeat || old == statements.end() ? additions.emplace_back() : *old) = std::move(statement);
-    }
-    std::ranges::move(additions, std::back_inserter(statements));
-
-    Program program = compile_changes(stream, statements, source.get());
-    std::set<std::pair<std::size_t, std::string>> shown; // a part may be planned in two divisions
-    for (const Diagnostic& warning : program.plan.warnings)
-        if (warning.place.source == source && shown.emplace(warning.place.begin, warning.message).second)
-            warn(warning);
+    Program program = compile_amended(stream, given, [&](const Statement& statement, const Statement* old) {
+        names.insert(statement.name.text);
+        prepare(stream, statement, old);
+    });
+    warn_about(program.plan, given.front().extent);
     install(program, names, stream.schemas.empty() ? schemas : stream.schemas);
     for (const Phenomenon& phenomenon : program.plan.phenomena)
         if (names.contains(phenomenon.name()))

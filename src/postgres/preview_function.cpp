@@ -1,76 +1,24 @@
 // phen_preview: recognises one definition over all the input, with its working memory in this process.
 #include "language/compiler.hpp"
 #include "language/fingerprint.hpp"
-#include "language/names.hpp"
 #include "language/parser.hpp"
 
-#include <set>
-
+#include "postgres/amendment.hpp"
 #include "postgres/batching.hpp"
 #include "postgres/calls.hpp"
 #include "postgres/questions.hpp"
 #include "postgres/times.hpp"
 #include "postgres/writer.hpp"
 
-extern "C" {
-#include "access/xact.h"
-}
-
 namespace phen {
 namespace {
 
-// A repeated name is added twice, for the checker to refuse.
-std::vector<Statement> as_if_defined(const Stream& stream, const std::vector<Statement>& given) {
-    std::vector<Statement> statements = stream.statements();
-    std::set<std::string> names;
-    for (const Statement& statement : given) {
-        const auto old =
-            std::ranges::find(statements, statement.name.text, [](auto& s) { return s.name.text; });
-        if (statement.is_input() && (old == statements.end() || !old->is_input() ||
-                                     fingerprint_of_input(*old) != fingerprint_of_input(statement)))
-            throw located_error(ERRCODE_FEATURE_NOT_SUPPORTED,
-                                {statement.name.extent, "a preview cannot add or change an input",
-                                 "Pass the input statement to phen_define first."});
-        const bool is_repeat = !names.insert(statement.name.text).second;
-        (is_repeat || old == statements.end() ? statements.emplace_back() : *old) = statement;
-    }
-    return statements;
-}
-
-// A change can break a definition that the caller did not give, whose lines are not those of the given text.
-Program compile_with(Stream& stream, const std::vector<Statement>& given) {
-    const std::vector<Statement> statements = as_if_defined(stream, given);
-    try {
-        return {stream, statements};
-    } catch (DefinitionError& error) {
-        const auto& text = error.diagnostic.place.source;
-        const auto broken = std::ranges::find(statements, text, [](auto& s) { return s.extent.source; });
-        if (broken != statements.end() && (given.empty() || text != given.front().extent.source))
-            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
-        throw;
-    }
-}
-
-void warn_of(const Plan& plan, const Extent& text) {
-    std::set<std::pair<std::size_t, std::string>> shown;
-    for (const Diagnostic& warning : plan.warnings)
-        if (warning.place.source == text.source &&
-            shown.emplace(warning.place.begin, warning.message).second) {
-            const SqlError located = located_error(ERRCODE_WARNING, warning);
-            report(WARNING, located.message, located.hint, located.detail);
-        }
-}
-
-// Where a first run would go, if there has been none.
-Time query_time_of(const Program& program) {
-    if (program.stream.has_run())
-        return program.stream.query_time;
-    Time newest = distant_past;
-    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input)
-        if (const Phenomenon& phenomenon = program.plan.phenomena[input];
-            phenomenon.is_input() && phenomenon.has_time())
-            newest = std::max(newest, program.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
-    return newest;
+void refuse_new_input(const Statement& statement, const Statement* old) {
+    if (statement.is_input() &&
+        (old == nullptr || !old->is_input() || fingerprint_of_input(*old) != fingerprint_of_input(statement)))
+        throw located_error(ERRCODE_FEATURE_NOT_SUPPORTED,
+                            {statement.name.extent, "a preview cannot add or change an input",
+                             "Pass the input statement to phen_define first."});
 }
 
 class Preview {
@@ -149,7 +97,7 @@ PHEN_FUNCTION(phen_preview) {
     const Questioning scope(stream, callers_schemas());
     // Parallel readers would compile the stored definitions, and not these.
     ScopedSettings::set("max_parallel_workers_per_gather", "0");
-    Program program = compile_with(stream, given);
+    Program program = compile_amended(stream, given, refuse_new_input);
 
     const auto shown = std::find_if_not(given.rbegin(), given.rend(), std::mem_fn(&Statement::is_input));
     if (shown == given.rend())
@@ -160,10 +108,10 @@ PHEN_FUNCTION(phen_preview) {
         static_cast<std::size_t>(std::ranges::find(all, shown->name.text, &Phenomenon::name) - all.begin());
     check_input_views(stream, all, index);
     narrow_to(program.plan, index, program.resolver);
-    warn_of(program.plan, shown->extent);
+    warn_about(program.plan, shown->extent);
 
     Preview preview(program);
-    preview.recognise(query_time_of(program));
+    preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(program));
     preview.show(range_argument(fcinfo, 2), result);
     PG_RETURN_VOID();
 }

@@ -6,10 +6,6 @@
 #include "postgres/static_changes.hpp"
 #include "postgres/times.hpp"
 
-extern "C" {
-#include "access/xact.h"
-}
-
 namespace phen {
 namespace {
 
@@ -36,15 +32,7 @@ Time Run::choose_target(const Program& program) const {
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE,
                        "stream " + quoted(name) + " has already run until " + time_text(stream.query_time),
                        "The clock only moves forward. phen_refresh recomputes the past.");
-    if (requested)
-        return *requested;
-
-    Time newest = stream.query_time;
-    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input)
-        if (const Phenomenon& phenomenon = program.plan.phenomena[input];
-            phenomenon.is_input() && phenomenon.has_time())
-            newest = std::max(newest, program.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
-    return newest;
+    return requested ? *requested : std::max(stream.query_time, newest_input_time(program));
 }
 
 bool Run::advance() {
