@@ -49,6 +49,32 @@ CALL pg_temp.define('limits', 'event huge(A) := report(A, _, _).');
 CALL phen_run('limits');
 SELECT count(*) FROM limits.huge;
 
+-- A batch whose rows fit, but whose evaluation does not, is done again in smaller ones, with or without workers.
+CREATE TABLE pulse AS SELECT n AS t, n % 50 AS source FROM generate_series(1, 20000) n;
+CREATE FUNCTION pg_temp.fan_out(stream text) RETURNS text LANGUAGE plpgsql AS $f$
+DECLARE
+    outcome text;
+BEGIN
+    PERFORM phen_create(stream, '1 second', '1 second');
+    PERFORM phen_define(stream, $$
+        input event pulse(source) from pulse at t.
+        input static spoke(n) from spokes.
+        hidden event beat() := pulse(_).
+        hidden event echo(N) := beat() and spoke(N).
+        state ringing() := echo(_) <@ 2.
+    $$);
+    CALL phen_run(stream);
+    EXECUTE format('SELECT string_agg(start_time::text, '' '') FROM %I.ringing', stream) INTO outcome;
+    RETURN outcome || ', in several batches: ' || (SELECT batches > 1 FROM phen_runs r WHERE r.stream = fan_out.stream);
+END $f$;
+CREATE TABLE spokes AS SELECT generate_series(1, 100) AS n;
+SELECT pg_temp.fan_out('alone');
+SET parallel_setup_cost = 0;
+SELECT pg_temp.fan_out('helped');
+RESET parallel_setup_cost;
+SELECT phen_drop('alone'), phen_drop('helped');
+DROP TABLE pulse, spokes;
+
 -- An entity too long for an index.
 CREATE TABLE log AS SELECT 1 AS t, string_agg(md5(i::text), '') AS message FROM generate_series(1, 100) i;
 CALL pg_temp.define('limits', 'input event log(message) from log at t. event logged(M) := log(M).');

@@ -10,6 +10,8 @@ extern "C" {
 namespace phen {
 namespace {
 
+constexpr std::int64_t fewest_rows_to_blame = 2000;
+
 class BatchEnd {
 public:
     BatchEnd(Program& compiled, const Scan& wanted, Time start, std::int64_t rows)
@@ -98,11 +100,15 @@ Time newest_input_time(const Program& program) {
     return newest;
 }
 
+bool Batcher::shrink() {
+    const std::int64_t fewer = std::exchange(rows_seen, 0) / 4;
+    return 4 * fewer >= fewest_rows_to_blame && std::exchange(row_budget, fewer) > fewer;
+}
+
 Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.
     const std::size_t heap_allowance =
         heap_in_use() + (heap_limit() - std::min(heap_limit(), heap_in_use())) / 4;
-    constexpr std::int64_t fewest_rows_to_blame = 2000;
     const bool now_follows = scan.now == scan.until;
 
     bool can_shrink = after < scan.until;
@@ -116,6 +122,7 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
             after = end.start();
     }
     const KeepGoing keep_going = [&](std::int64_t rows) {
+        rows_seen = rows;
         const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
         if (can_shrink && is_too_big)
             row_budget = std::min(row_budget, rows / 2);

@@ -16,7 +16,11 @@ public:
     // the entities too.
     Reading read(Program& program, Scan& scan, Time after, Recognition* recognition = nullptr);
 
+    // After the last batch proved too large to evaluate. Returns false if a smaller one would not help.
+    bool shrink();
+
 private:
+    std::int64_t rows_seen = 0; // of the last batch, by this process
     std::int64_t row_budget = settings::batch_rows;
 };
 

@@ -1,9 +1,11 @@
 #include "language/names.hpp"
 
+#include "postgres/heap.hpp"
 #include "postgres/purges.hpp"
 #include "postgres/repairs.hpp"
 #include "postgres/run.hpp"
 #include "postgres/static_changes.hpp"
+#include "postgres/subtransaction.hpp"
 #include "postgres/times.hpp"
 
 namespace phen {
@@ -11,6 +13,37 @@ namespace {
 
 constexpr std::int64_t runs_kept = 100;
 constexpr Duration time_between_notices = 5 * USECS_PER_SEC;
+
+struct Batch {
+    Time until;
+    std::int64_t read;
+    std::int64_t written;
+    std::map<std::size_t, Time> oldest;
+};
+
+Batch run_batch(Program& program, Batcher& batcher, Time until, bool is_everyone_due) {
+    Scan scan{{}, program.stream.window_start, until, until, std::nullopt};
+    for (const Division& division : program.plan.divisions)
+        scan.divisions.push_back(&division);
+    Recognition recognition(program, is_everyone_due);
+    const Reading reading = batcher.read(program, scan, program.stream.query_time, &recognition);
+    return {scan.until, reading.rows, recognition.write(scan.until), reading.oldest};
+}
+
+// Gives nothing if it ran out of memory and a smaller batch may not. The program is then unfit for use.
+std::optional<Batch> try_batch(Program& program, Batcher& batcher, Time until, bool is_everyone_due) {
+    std::optional<Batch> batch;
+    try {
+        in_subtransaction([&] { batch = run_batch(program, batcher, until, is_everyone_due); });
+    } catch (const HeapLimitReached&) {
+        if (!batcher.shrink())
+            throw;
+    } catch (const ServerError& error) { // which is how a parallel worker's failure comes
+        if (error.data->sqlerrcode != ERRCODE_OUT_OF_MEMORY || !batcher.shrink())
+            throw;
+    }
+    return batch;
+}
 
 } // namespace
 
@@ -40,12 +73,12 @@ bool Run::advance() {
     Stream stream = open_stream(name, Access::change);
     {
         const ActingAs owner(stream.owner, stream.schemas);
-        Program program(stream);
+        std::optional<Program> program(std::in_place, stream);
         if (!target) {
-            target = choose_target(program);
+            target = choose_target(*program);
             first_query_time = stream.query_time;
         }
-        repair_past(program, refresh_from, counts);
+        repair_past(*program, refresh_from, counts);
         // Another run may have gone further between two batches of this one.
         if (const Time until = std::max(*target, stream.query_time); until != distant_past && !refresh_from)
             recognise(program, until);
@@ -58,25 +91,25 @@ bool Run::advance() {
     return has_more;
 }
 
-void Run::recognise(Program& program, Time until) {
-    Stream& stream = program.stream;
-    Scan scan{{}, stream.window_start, until, until, std::nullopt};
-    for (const Division& division : program.plan.divisions)
-        scan.divisions.push_back(&division);
-    Recognition recognition(program, have_static_inputs_changed(program));
-    const Reading reading = batcher.read(program, scan, stream.query_time, &recognition);
-    const std::int64_t written = recognition.write(scan.until);
-    counts.read += reading.rows;
-    counts.written += written;
+void Run::recognise(std::optional<Program>& program, Time until) {
+    Stream& stream = program->stream;
+    const bool is_everyone_due = have_static_inputs_changed(*program);
+    std::optional<Batch> batch;
+    // What evaluation needs cannot be told from the rows, so a batch that runs out of memory is tried again
+    // smaller.
+    while (!(batch = try_batch(*program, batcher, until, is_everyone_due)))
+        program.emplace(stream);
+    counts.read += batch->read;
+    counts.written += batch->written;
 
-    const Query query{scan.until, stream.window_start_after(scan.until)};
-    if (query.now == stream.query_time && query.window_start == stream.window_start && written == 0 &&
-        counts.late == 0)
+    const Time window_start = stream.window_start_after(batch->until);
+    if (batch->until == stream.query_time && window_start == stream.window_start &&
+        batch->written + counts.late == 0)
         return;
-    stream.query_time = query.now;
-    stream.window_start = query.window_start;
+    stream.query_time = batch->until;
+    stream.window_start = window_start;
     store_clock(stream);
-    note_oldest_rows(program, reading.oldest);
+    note_oldest_rows(*program, batch->oldest);
 }
 
 void Run::log(const Stream& stream, bool is_finished) {

@@ -19,7 +19,7 @@ public:
 
 private:
     Time choose_target(const Program& program) const;
-    void recognise(Program& program, Time until);
+    void recognise(std::optional<Program>& program, Time until);
     void log(const Stream& stream, bool is_finished);
     void show_progress(const Stream& stream);
 

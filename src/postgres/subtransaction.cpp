@@ -11,9 +11,7 @@ extern "C" {
 
 namespace phen {
 
-bool attempt(const std::function<void()>& action) {
-    if (IsInParallelMode())
-        return false;
+void in_subtransaction(const std::function<void()>& action) {
     MemoryContext context = CurrentMemoryContext;
     ResourceOwner owner = CurrentResourceOwner;
     const auto leave = [&](void (*end)()) {
@@ -25,26 +23,30 @@ bool attempt(const std::function<void()>& action) {
     MemoryContextSwitchTo(context);
     try {
         action();
-    } catch (const ServerError& error) {
-        leave(RollbackAndReleaseCurrentSubTransaction);
-        if (error.data->sqlerrcode == ERRCODE_QUERY_CANCELED)
-            throw;
-        FreeErrorData(error.data);
-        return false;
-    } catch (const SqlError& error) {
-        leave(RollbackAndReleaseCurrentSubTransaction);
-        if (error.sqlstate == ERRCODE_QUERY_CANCELED)
-            throw;
-        return false;
-    } catch (const DefinitionError&) {
-        leave(RollbackAndReleaseCurrentSubTransaction);
-        return false;
     } catch (...) {
         leave(RollbackAndReleaseCurrentSubTransaction);
         throw;
     }
     leave(ReleaseCurrentSubTransaction);
-    return true;
+}
+
+bool attempt(const std::function<void()>& action) {
+    if (IsInParallelMode())
+        return false;
+    try {
+        in_subtransaction(action);
+        return true;
+    } catch (const ServerError& error) {
+        if (error.data->sqlerrcode == ERRCODE_QUERY_CANCELED)
+            throw;
+        FreeErrorData(error.data);
+    } catch (const SqlError& error) {
+        if (error.sqlstate == ERRCODE_QUERY_CANCELED)
+            throw;
+    } catch (const DefinitionError&) {
+        return false;
+    }
+    return false;
 }
 
 } // namespace phen

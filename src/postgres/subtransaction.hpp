@@ -5,6 +5,9 @@
 
 namespace phen {
 
+// If the action throws, what it did in the server is rolled back before the exception goes on.
+void in_subtransaction(const std::function<void()>& action);
+
 // Runs the action in a subtransaction, and gives false if it fails or none can be started. A cancel is no
 // failure, and passes on.
 bool attempt(const std::function<void()>& action);
