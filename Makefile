@@ -35,10 +35,17 @@ SHLIB_LINK = -static-libstdc++ -Wl,--exclude-libs,ALL -Wl,-Bsymbolic -Wl,--versi
 override COMPILER = $(CXX) $(CXXFLAGS)
 override with_llvm = no
 
-PHEN_CXXFLAGS = -std=c++20 -O2 -g -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
+# -g1 is enough for backtraces and profiles, and builds faster than -g.
+OPTFLAGS = -O2 -g1
+PHEN_CXXFLAGS = -std=c++20 $(OPTFLAGS) -fvisibility=hidden -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
 # GCC 12 raises these falsely inside Boost's small_vector and std::string.
-PHEN_CXXFLAGS += $(if $(findstring clang,$(CXX)),,-Wno-stringop-overread -Wno-restrict)
+gcc_flags = -Wno-stringop-overread -Wno-restrict
+# Those libraries silence two more with pragmas, which GCC 12 forgets in a precompiled header.
+gcc_flags += $(if $(precompiled),-Wno-array-bounds -Wno-stringop-overflow)
+PHEN_CXXFLAGS += $(if $(findstring clang,$(CXX)),,$(gcc_flags))
 SERVER_CXXFLAGS = -isystem $(includedir_server) -DPGDLLEXPORT='__attribute__((visibility("default")))'
+precompiled = $(if $(filter 0,$(PCH)),,build/precompiled.hpp.gch)
+compiler = $(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS)
 
 # `make demo` and `make test` install PGXS when it is missing, so this file must parse without it.
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
@@ -47,15 +54,20 @@ all install uninstall installcheck:
 	$(error PGXS not found through $(PG_CONFIG). Run scripts/packages build, or set PG_CONFIG)
 else
 include $(PGXS)
--include src/load/load.mk
+include src/load/load.mk
 -include $(OBJS:.o=.d)
 
 $(shlib): src/postgres/exports.map
 
-build/src/postgres/%.o: PHEN_CXXFLAGS += $(SERVER_CXXFLAGS)
-$(OBJS): build/%.o: %.cpp
+build/src/postgres/%.o: private PHEN_CXXFLAGS += $(SERVER_CXXFLAGS)
+$(OBJS) $(load_objects): build/%.o: %.cpp $(precompiled)
 	@mkdir -p $(@D)
-	$(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS) -fvisibility=hidden -c -o $@ $<
+	$(compiler) $(precompiled:%.gch=-include %) -c -o $@ $<
+
+# The compiler falls back on the copy when the flags have changed.
+build/precompiled.hpp.gch: src/precompiled.hpp | build
+	cp $< build/
+	$(compiler) -x c++-header -o $@ $<
 
 # A line "@include FILE" becomes that file. The folder is a prerequisite so that removing a part rebuilds the script.
 $(foreach folder,$(script_folders),$(eval $(call script_of,$(folder)): $(folder) $(wildcard $(folder)/*.sql)))

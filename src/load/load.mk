@@ -10,10 +10,9 @@ uninstall: uninstall-load
 build/phen-load: $(load_objects)
 	$(CXX) $(CXXFLAGS) -o $@ $^ $(LDFLAGS) $(LDFLAGS_EX) $(LOAD_LIBS)
 
-$(load_objects): build/%.o: %.cpp
-	@mkdir -p $(@D)
-	$(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS) -I$(includedir) \
-		-DPHEN_VERSION='"$(EXTVERSION)"' -c -o $@ $<
+$(load_objects): private PHEN_CXXFLAGS += -I$(includedir)
+build/src/load/options.o: private PHEN_CXXFLAGS += -DPHEN_VERSION='"$(EXTVERSION)"'
+build/src/load/options.o: control/phen.control
 
 install-load: build/phen-load
 	$(MKDIR_P) '$(DESTDIR)$(bindir)'
