@@ -106,6 +106,11 @@ UPDATE sea.positions SET geom = ST_Point(20, 'Infinity', 4326) WHERE mmsi = 27 A
 INSERT INTO sea.ports VALUES ('D', ST_Point(10, 60, 4326)), ('E', ST_Point(10.36, 60, 4326));
 INSERT INTO sea.positions SELECT 28, pg_temp.at(i / 60.0), ST_Point(10 + i / 30 % 2 * 0.36, 60, 4326), 0
 FROM generate_series(0, 179) i;
+-- 29: two ships 76 km apart are heard each half hour, for an hour each. No voyage. 30 sails there at 41 knots.
+INSERT INTO sea.positions SELECT 29, pg_temp.at(i / 2.0), ST_Point(20 + i / 2 % 2 * 2, 70, 4326), 0
+FROM generate_series(0, 11) i;
+CALL pg_temp.report(30, 0, :A, 0);
+CALL pg_temp.report(30, 1, :B, 0);
 
 -- PostGIS remarks on the positions that are not finite.
 SET client_min_messages = warning;
@@ -121,6 +126,10 @@ SELECT mmsi, from_port, to_port, pg_temp.h(departure_time) AS departure, pg_temp
 FROM sea.voyages;
 SELECT * FROM calls ORDER BY mmsi, arrival, port;
 SELECT * FROM pg_temp.voyages ORDER BY mmsi, departure;
+
+-- A port on the date line is drawn there.
+SELECT port, round(abs(ST_X(geom))::numeric, 2) AS degrees FROM sea.port_days
+WHERE port IN ('Astride', 'Line') AND day = '2024-01-01' ORDER BY port;
 
 -- The views have each detection once.
 SELECT (SELECT count(*) FROM sea.port_call) = (SELECT count(DISTINCT id) FROM sea.port_calls) AS calls,

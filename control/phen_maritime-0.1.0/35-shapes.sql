@@ -18,6 +18,11 @@ BEGIN ATOMIC
 END;
 COMMENT ON FUNCTION phen_maritime.flattened IS 'An outline, with a copy for the far side if it crosses the date line.';
 
+CREATE FUNCTION phen_maritime.point_in(shape geometry) RETURNS geometry LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN (SELECT CASE WHEN ST_X(inner_point) > 180 THEN ST_Translate(inner_point, -360, 0) ELSE inner_point END
+        FROM ST_PointOnSurface(ST_Force2D(phen_maritime.unwrapped(shape))) inner_point);
+COMMENT ON FUNCTION phen_maritime.point_in IS 'A point in a shape, even if it crosses the date line.';
+
 CREATE FUNCTION phen_maritime.create_shapes() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE VIEW port_shapes AS

@@ -139,8 +139,8 @@ BEGIN
            count(*) FILTER (WHERE departed::date = day)::integer AS departures,
            count(DISTINCT mmsi)::integer AS vessels_present,
            sum(date_part('epoch', least(until, day + 1) - greatest(arrived, day))) / 86400 AS mean_occupancy,
-           (SELECT ST_PointOnSurface(ST_Force2D(s.area)) FROM ports s WHERE s.name = c.port AND NOT ST_IsEmpty(s.area)
-            LIMIT 1)::geometry(Point, 4326) AS geom
+           (SELECT phen_maritime.point_in(s.area) FROM port_shapes s WHERE s.name = c.port
+            ORDER BY s.area LIMIT 1)::geometry(Point, 4326) AS geom
     FROM (SELECT port, mmsi, arrival_time AT TIME ZONE 'UTC' AS arrived, departure_time AT TIME ZONE 'UTC' AS departed,
                  coalesce(departure_time, (SELECT query_time FROM clock)) AT TIME ZONE 'UTC' AS until
           FROM port_calls) c,

@@ -6,14 +6,7 @@ BEGIN
         RETURN;
     END IF;
     EXECUTE 'CREATE VIEW positions AS ' || positions;
-    -- Only port_days.geom reads ports, and the coordinator supplies that. The name is left free for a copy.
-    IF to_regclass(format('%I.ports', current_schema)) IS NULL THEN
-        CREATE VIEW ports AS SELECT name, area FROM port_shapes WHERE false;
-        PERFORM phen_maritime.create_views();
-        ALTER VIEW ports RENAME TO _no_ports;
-    ELSE
-        PERFORM phen_maritime.create_views();
-    END IF;
+    PERFORM phen_maritime.create_views();
 END
 $$;
 COMMENT ON FUNCTION phen_maritime.create_views_on_shard IS 'Makes the views in the current schema of a shard, given the query of positions.';
@@ -39,8 +32,7 @@ BEGIN
             ('port_days', $view$
                 SELECT id, port, day, sum(arrivals)::integer AS arrivals, sum(departures)::integer AS departures,
                        sum(vessels_present)::integer AS vessels_present, sum(mean_occupancy) AS mean_occupancy,
-                       (SELECT ST_PointOnSurface(ST_Force2D(s.area)) FROM ports s
-                        WHERE s.name = d.port AND NOT ST_IsEmpty(s.area) LIMIT 1)::geometry(Point, 4326) AS geom
+                       (array_agg(geom))[1]::geometry(Point, 4326) AS geom
                 FROM (%s) d GROUP BY id, port, day
             $view$)) v (name, query)
         WHERE to_regclass(format('%I.%I', stream, name)) IS NOT NULL
