@@ -32,10 +32,10 @@ sleeps_in_run($node, 'second', 'sea');
 succeeds('postgres', 'CREATE DATABASE third TEMPLATE second', 'a database can be copied in mid-run');
 sleeps_in_run($node, 'second', 'sea');
 succeeds('postgres', 'DROP DATABASE second', 'or dropped');
-$node->safe_psql('postgres', 'CREATE ROLE alice; ALTER DATABASE third OWNER TO alice');
+$node->safe_psql('postgres', 'CREATE ROLE third_owner; ALTER DATABASE third OWNER TO third_owner');
 $node->safe_psql('postgres', "SELECT pg_terminate_backend(pid, 60000) FROM $workers AND datname = 'third'");
 sleeps_in_run($node, 'third', 'sea');
-succeeds('postgres', 'SET ROLE alice; DROP DATABASE third WITH (FORCE)', 'or dropped by force by its owner');
+succeeds('postgres', 'SET ROLE third_owner; DROP DATABASE third WITH (FORCE)', 'or dropped by force by its owner');
 
 sleeps_in_run($node, 'first', 'sea');
 succeeds('first', 'DROP EXTENSION phen CASCADE', 'the extension can be dropped in mid-run');

@@ -80,7 +80,8 @@ is(sql('SELECT count(*) FROM broken.stopped'), 1, 'and the work is done');
 create_stream($node, 'db', 'behind');
 sql(q{INSERT INTO behind_reports SELECT i, CASE i WHEN 1 THEN 99 WHEN 50 THEN -3600 ELSE 0 END,
                                         now() - (50 - i) * interval '1 hour' FROM generate_series(1, 50) i;
-      CREATE ROLE carol SUPERUSER; ALTER ROLE carol SET phen.batch_rows = 2; ALTER SCHEMA behind OWNER TO carol;
+      CREATE ROLE behind_owner SUPERUSER; ALTER ROLE behind_owner SET phen.batch_rows = 2;
+      ALTER SCHEMA behind OWNER TO behind_owner;
       SELECT phen_schedule('behind', '20 ms')});
 has_status($node, 'db', 'behind', 'failed');
 sql('UPDATE behind_reports SET speed = 0 WHERE speed = 99');
@@ -103,7 +104,8 @@ create_stream($node, 'db', 'big');
 sql(q{ALTER FUNCTION big_is_slow PARALLEL SAFE;
       INSERT INTO big_reports SELECT i, -3600, now() - i * interval '1 second' FROM generate_series(1, 1000) i;
       ANALYZE big_reports;
-      CREATE ROLE dave SUPERUSER; ALTER ROLE dave SET parallel_setup_cost = 0; ALTER SCHEMA big OWNER TO dave;
+      CREATE ROLE big_owner SUPERUSER; ALTER ROLE big_owner SET parallel_setup_cost = 0;
+      ALTER SCHEMA big OWNER TO big_owner;
       SELECT phen_schedule('big', '20 ms')});
 my $readers = "pg_stat_activity WHERE backend_type = 'parallel worker'";
 eventually($node, 'db', "EXISTS (SELECT FROM $readers AND wait_event = 'PgSleep')", 'a worker reads in parallel');
@@ -126,14 +128,14 @@ detects($node, 'db', 'ocean', 'a terminated launcher comes back');
 
 create_database($node, 'strict');
 $node->safe_psql('strict', q{
-    CREATE ROLE alice; CREATE ROLE bob; CREATE ROLE nobody;
-    GRANT CREATE ON DATABASE strict TO alice; GRANT CREATE ON SCHEMA public TO alice;
-    ALTER ROLE alice SET statement_timeout = 1; ALTER ROLE alice SET phen.batch_rows = 77;
-    ALTER ROLE alice SET default_transaction_read_only = on;});
-create_stream($node, 'strict', 'sea', undef, 'alice');
+    CREATE ROLE first_owner; CREATE ROLE next_owner; CREATE ROLE nobody;
+    GRANT CREATE ON DATABASE strict TO first_owner; GRANT CREATE ON SCHEMA public TO first_owner;
+    ALTER ROLE first_owner SET statement_timeout = 1; ALTER ROLE first_owner SET phen.batch_rows = 77;
+    ALTER ROLE first_owner SET default_transaction_read_only = on;});
+create_stream($node, 'strict', 'sea', undef, 'first_owner');
 $node->safe_psql('strict', q{
     ALTER TABLE sea.stopped ADD writer text DEFAULT current_user || ' ' || current_setting('phen.batch_rows');
-    GRANT SELECT ON sea_reports TO bob;
+    GRANT SELECT ON sea_reports TO next_owner;
     ALTER DATABASE strict SET default_transaction_isolation = serializable;
     ALTER DATABASE strict SET default_transaction_read_only = on;
     ALTER DATABASE strict SET role = nobody;
@@ -143,9 +145,9 @@ eventually($node, 'postgres', "NOT EXISTS (SELECT FROM $workers AND datname = 's
 $node->safe_psql('strict', "SELECT phen_schedule('sea', '20 ms')");
 detects($node, 'strict', 'sea', 'defaults of the database and the role do not break a run');
 my $last_writer = 'SELECT writer FROM sea.stopped ORDER BY id DESC LIMIT 1';
-is($node->safe_psql('strict', $last_writer), 'alice 77', 'it runs as the owner, with her settings');
-$node->safe_psql('strict', 'ALTER SCHEMA sea OWNER TO bob');
+is($node->safe_psql('strict', $last_writer), 'first_owner 77', 'it runs with the rights and settings of the owner');
+$node->safe_psql('strict', 'ALTER SCHEMA sea OWNER TO next_owner');
 detects($node, 'strict', 'sea', 'a stream that is given away carries on');
-like($node->safe_psql('strict', $last_writer), qr/^bob (?!77$)/, 'as its new owner, with nothing of the old');
+like($node->safe_psql('strict', $last_writer), qr/^next_owner (?!77$)/, 'as its new owner, with nothing of the old');
 
 done_testing();
