@@ -213,11 +213,11 @@ std::map<std::size_t, Spans> starts_of_rows_behind(const std::vector<Reason>& re
 }
 
 Explanation explain(const Engine& engine, const std::vector<Reason>& reasons, const InputRows& rows) {
-    Explainer writer(engine, rows);
-    writer.add_detection(reasons.at(0));
+    Explainer explainer(engine, rows);
+    explainer.add_detection(reasons.at(0));
     for (const Reason& reason : reasons)
-        writer.add(reason);
-    return std::move(writer.explanation);
+        explainer.add(reason);
+    return std::move(explainer.explanation);
 }
 
 } // namespace phen
