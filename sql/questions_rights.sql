@@ -93,14 +93,58 @@ SET ROLE regress_deputy;
 SET test.place = 'condition';
 SELECT pg_temp.answers();
 
--- Any other caller has just their own, also for what they type, and nothing is written.
+-- The owner's code never runs with any other caller's rights.
+SET ROLE regress_analyst;
+SELECT pg_temp.answers();
+
+-- A superuser's does, and what the caller types, but nothing is written.
+RESET ROLE;
+ALTER FUNCTION works.probe OWNER TO current_user;
+ALTER FUNCTION works.write_note OWNER TO current_user;
 SET ROLE regress_analyst;
 SELECT pg_temp.answers();
 SET test.place = 'typed';
 SELECT pg_temp.preview('works', $$event e(P) := too_hot(P) and works.probe('typed', P).$$);
 SET test.place = 'write';
 SELECT pg_temp.answers();
+SET ROLE regress_deputy;
+SELECT pg_temp.answers();
 SELECT current_user, current_setting('transaction_read_only');
+RESET test.place;
+
+-- Nor does it run from a view: as a volatile call, inlined, as its definer, in a domain, or in the planner.
+SET ROLE regress_keeper;
+CREATE FUNCTION works.inlined(integer) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN $1 > 0;
+CREATE FUNCTION works.definer(integer) RETURNS boolean STABLE SECURITY DEFINER LANGUAGE sql RETURN $1 > 0;
+CREATE DOMAIN works.checked AS integer CHECK (works.inlined(VALUE));
+CREATE FUNCTION works.estimated(integer, integer) RETURNS boolean STABLE LANGUAGE plpgsql
+AS $$BEGIN RAISE 'the planner runs it as %', current_user; END$$;
+CREATE OPERATOR works.=== (FUNCTION = works.estimated, LEFTARG = integer, RIGHTARG = integer, RESTRICT = eqsel);
+RESET ROLE;
+ANALYZE reading;
+CREATE FUNCTION pg_temp.through_view(condition text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RESET ROLE;
+    EXECUTE 'CREATE OR REPLACE VIEW works.probed AS SELECT * FROM reading WHERE ' || condition;
+    SET ROLE regress_analyst;
+    RETURN split_part(pg_temp.failure($q$SELECT phen_preview('works', 'event e(P) := too_hot(P).')$q$), E'\n', 1);
+END $$;
+SELECT pg_temp.through_view(condition)
+FROM unnest(ARRAY['pump > 0', $$pg_notify('leak', pump::text) IS NOT NULL$$, 'works.inlined(pump)', 'works.definer(pump)',
+                  'pump::works.checked > 0', 'pump OPERATOR(works.===) 1']) condition;
+SELECT current_user, works.inlined(1), works.definer(1), random() < 1;
+
+-- phen_pending shows nothing of a table whose rows a policy picks.
+RESET ROLE;
+CREATE OR REPLACE VIEW works.probed AS TABLE reading;
+CALL phen_run('works');
+SELECT count(*) FROM phen_pending('works');
+SET ROLE regress_analyst;
+SELECT count(*) FROM phen_pending('works');
+RESET ROLE;
+ALTER TABLE works.hot_run DISABLE ROW LEVEL SECURITY;
+SET ROLE regress_analyst;
+SELECT count(*) FROM phen_pending('works');
 
 RESET ROLE;
 DROP OWNED BY regress_analyst;

@@ -6,6 +6,7 @@
 
 extern "C" {
 #include "utils/acl.h"
+#include "utils/rls.h"
 }
 
 namespace phen {
@@ -17,6 +18,14 @@ struct Listed {
     std::unique_ptr<RowStore> rows;
 };
 
+// No policy can judge a detection that is not yet a row, so row security hides them all.
+bool may_read_all(Oid table, Oid caller, Oid owner) {
+    return server([&] {
+        return pg_class_aclcheck(table, caller, ACL_SELECT) == ACLCHECK_OK &&
+               (has_privs_of_role(caller, owner) || check_enable_rls(table, caller, true) != RLS_ENABLED);
+    });
+}
+
 // Those whose working memory is up to date, and whose tables the caller may read.
 std::vector<Listed> listed_outputs(Program& program, const Division& division, Oid caller) {
     std::vector<Listed> listed;
@@ -24,7 +33,7 @@ std::vector<Listed> listed_outputs(Program& program, const Division& division, O
         const Phenomenon& definition = program.plan.phenomena[output.phenomenon];
         const StoredPhenomenon& stored = program.stream.stored(definition);
         if (definition.kind() == Kind::dynamic && stored.computed_as == output.fingerprint &&
-            server([&] { return pg_class_aclcheck(stored.relation, caller, ACL_SELECT); }) == ACLCHECK_OK)
+            may_read_all(stored.relation, caller, program.stream.owner))
             listed.push_back({&output, &definition,
                               std::make_unique<RowStore>(
                                   "pending", with_times(key_columns(program, definition), {"start_time"}))});
@@ -76,7 +85,7 @@ void list_pending(Program& program, const Division& division, Oid caller, const 
 } // namespace
 } // namespace phen
 
-PHEN_FUNCTION(phen_pending) {
+PHEN_FUNCTION(phen_pending_here) {
     using namespace phen;
     const ResultRows result(fcinfo);
     // A run that commits meanwhile must not move the memory away from the clock.

@@ -31,8 +31,13 @@ Oid role_for(const Stream& stream) {
 
 } // namespace
 
-Questioning::Questioning(const Stream& stream, const std::string& schemas)
-    : role(role_for(stream), schemas), was_read_only(std::exchange(XactReadOnly, true)) {}
+Questioning::Questioning(const Stream& stream, const std::string& schemas) : role(role_for(stream), schemas) {
+    if (GetUserId() != stream.owner) {
+        ScopedSettings::set("max_parallel_workers_per_gather", "0");
+        protection.emplace(GetUserId());
+    }
+    was_read_only = std::exchange(XactReadOnly, true);
+}
 
 Questioning::~Questioning() {
     XactReadOnly = was_read_only;

@@ -3,6 +3,7 @@
 
 #include "postgres/range_values.hpp"
 #include "postgres/stream.hpp"
+#include "postgres/trusted_code.hpp"
 
 namespace phen {
 
@@ -10,7 +11,7 @@ namespace phen {
 //
 // They are never more than the caller's. A caller who has the owner's rights and more, such as a superuser,
 // keeps only the owner's: the stream's conditions, views and policies are the owner's code. Any other caller
-// runs that code as a query on one of the owner's views would.
+// keeps their own, and is refused if the answer would run another role's code with them.
 class Questioning {
 public:
     explicit Questioning(const Stream& stream, const std::string& schemas = {});
@@ -20,7 +21,8 @@ public:
 
 private:
     ActingAs role;
-    bool was_read_only;
+    std::optional<TrustedCodeOnly> protection;
+    bool was_read_only = false;
 };
 
 // Refuses a role that may not use the view of an input that the definition needs, and says how to grant it.
