@@ -50,7 +50,11 @@ std::string index_name(const Stream& stream, const std::string& table, const cha
         server([&] { return ChooseRelationName(stem.c_str(), nullptr, label, stream.schema, true); }));
 }
 
-void comment_on_columns(const std::string& table) {
+void comment_on_columns(const std::string& table, const Phenomenon& definition) {
+    for (std::size_t i = 0; i < definition.columns.size(); ++i)
+        execute("COMMENT ON COLUMN " + table + "." + quote_name(from_utf8(definition.columns[i].name)) +
+                " IS " +
+                quote_text("The head variable " + from_utf8(definition.statement.arguments[i].text) + "."));
     for (const auto& [column, comment] : {
              std::pair{"id", "Stays the same when the detection closes."},
              {"start_time", "When it began."},
@@ -79,7 +83,7 @@ Oid create_table(const Stream& stream, const std::string& name, const Phenomenon
     execute("CREATE INDEX " + index_name(stream, name, "idx") + " ON " + table + " (" + key + ")");
     // Every role can read a comment, so it must not give the definition away.
     execute("COMMENT ON TABLE " + table + " IS 'Detections. The view phen_phenomena has their definition.'");
-    comment_on_columns(table);
+    comment_on_columns(table, definition);
     return server([&] { return get_relname_relid(name.c_str(), stream.schema); });
 }
 
