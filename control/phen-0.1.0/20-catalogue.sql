@@ -110,6 +110,14 @@ CREATE TABLE phen_catalog.run (
 );
 COMMENT ON TABLE phen_catalog.run IS 'The last hundred runs of each stream that did something.';
 
+CREATE TABLE phen_catalog.sharding (
+    stream_id      bigint PRIMARY KEY REFERENCES phen_catalog.stream ON DELETE CASCADE,
+    name_on_shards text NOT NULL,
+    servers        text[] NOT NULL,
+    leave_out      text[] NOT NULL
+);
+COMMENT ON TABLE phen_catalog.sharding IS 'The streams that run on other servers, with those in the order of their shards.';
+
 CREATE FUNCTION phen_catalog.note_insert(input_id bigint, entity "any", start_time "any", end_time "any")
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_insert' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.note_insert IS 'Notes a new input row, from a trigger''s WHEN clause.';

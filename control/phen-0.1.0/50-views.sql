@@ -12,6 +12,7 @@ CREATE VIEW phen_catalog.untracked_input AS
 SELECT p.stream_id, p.name
 FROM phen_catalog.phenomenon p
 WHERE p.is_input AND p.kind IN ('event', 'state', 'dynamic')
+  AND p.stream_id NOT IN (SELECT stream_id FROM phen_catalog.sharding) -- shards track their own rows
   AND EXISTS (
       WITH RECURSIVE part (id) AS (
           SELECT p.tracked_table::oid
@@ -29,7 +30,8 @@ COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no tr
 CREATE VIEW phen_streams WITH (security_barrier) AS
 SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolution, s.since,
        s.query_time, s.window_start, pg_catalog.now() - s.query_time AS lag,
-       coalesce(w.status, CASE WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END) ||
+       coalesce(w.status, CASE WHEN h.stream_id IS NOT NULL THEN 'sharded'
+                               WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END) ||
            CASE WHEN untracked.names = '{}' THEN ''
                 ELSE '; late changes to untracked inputs (' || pg_catalog.array_to_string(untracked.names, ', ') ||
                      ') need phen_refresh' END AS status,
@@ -38,6 +40,7 @@ SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolu
         FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
        CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures
 FROM phen_catalog.visible_stream s
+LEFT JOIN phen_catalog.sharding h ON h.stream_id = s.id
 LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id
 LEFT JOIN LATERAL phen_catalog.schedule_status(j.stream_id) w ON true
 CROSS JOIN LATERAL (

@@ -1,13 +1,5 @@
 -- Shards. A coordinator also needs postgres_fdw and dblink, which are looked for only when a stream is sharded.
 
-CREATE TABLE phen_catalog.sharding (
-    stream_id      bigint PRIMARY KEY REFERENCES phen_catalog.stream ON DELETE CASCADE,
-    name_on_shards text NOT NULL,
-    servers        text[] NOT NULL,
-    leave_out      text[] NOT NULL
-);
-COMMENT ON TABLE phen_catalog.sharding IS 'The streams that run on other servers, with those in the order of their shards.';
-
 CREATE FUNCTION phen_shard(stream text, servers text[] DEFAULT NULL, leave_out text[] DEFAULT NULL)
 RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c;
 COMMENT ON FUNCTION phen_shard IS 'Spreads a stream over foreign servers, or brings them and their static inputs up to date.';
@@ -43,40 +35,3 @@ FROM phen_shards GROUP BY stream;
 COMMENT ON VIEW phen_sharded_streams IS 'For each sharded stream, the slowest clock and the worst status of its shards.';
 
 GRANT SELECT ON phen_shards, phen_sharded_streams TO PUBLIC;
-
--- These calls reach the shards if their stream has any, and otherwise go on to the code for one server.
-
-CREATE OR REPLACE FUNCTION phen_alter(stream text, step interval DEFAULT NULL, window_size interval DEFAULT NULL)
-RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_alter' LANGUAGE c;
-
-CREATE OR REPLACE FUNCTION phen_drop(stream text, if_exists boolean DEFAULT false, cascade boolean DEFAULT false)
-RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_drop' LANGUAGE c;
-
-CREATE OR REPLACE FUNCTION phen_define(stream text, definitions text)
-RETURNS TABLE (name text, kind text, level integer) AS 'MODULE_PATHNAME', 'routed_phen_define' LANGUAGE c ROWS 10;
-
-CREATE OR REPLACE FUNCTION phen_undefine(stream text, name text, cascade boolean DEFAULT false)
-RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_undefine' LANGUAGE c;
-
-CREATE OR REPLACE PROCEDURE phen_run(stream text, until timestamptz DEFAULT NULL)
-AS 'MODULE_PATHNAME', 'routed_phen_run' LANGUAGE c;
-
-CREATE OR REPLACE PROCEDURE phen_refresh(stream text, since timestamptz DEFAULT NULL)
-AS 'MODULE_PATHNAME', 'routed_phen_refresh' LANGUAGE c;
-
-CREATE OR REPLACE FUNCTION phen_pending(stream text)
-RETURNS TABLE (phenomenon text, arguments jsonb, start_time timestamptz)
-AS 'MODULE_PATHNAME', 'routed_phen_pending' LANGUAGE c STABLE;
-
-CREATE OR REPLACE FUNCTION phen_schedule(stream text, every interval DEFAULT NULL, clock text DEFAULT 'input')
-RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_schedule' LANGUAGE c;
-
-CREATE OR REPLACE FUNCTION phen_unschedule(stream text)
-RETURNS void AS 'MODULE_PATHNAME', 'routed_phen_unschedule' LANGUAGE c;
-
-CREATE OR REPLACE FUNCTION phen_why(stream text, name text, id bigint)
-RETURNS TABLE (depth integer, formula text, arguments jsonb, during tstzrange)
-AS 'MODULE_PATHNAME', 'routed_phen_why' LANGUAGE c STABLE ROWS 50;
-
-CREATE OR REPLACE FUNCTION phen_timeline(stream text, arguments jsonb, during tstzrange DEFAULT NULL)
-RETURNS text AS 'MODULE_PATHNAME', 'routed_phen_timeline' LANGUAGE c STABLE;

@@ -189,7 +189,7 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
 } // namespace
 } // namespace phen
 
-PHEN_FUNCTION(phen_define) {
+PHEN_FUNCTION(phen_define_here) {
     using namespace phen;
     const ResultRows result(fcinfo);
     Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
@@ -197,7 +197,7 @@ PHEN_FUNCTION(phen_define) {
     PG_RETURN_VOID();
 }
 
-PHEN_FUNCTION(phen_undefine) {
+PHEN_FUNCTION(phen_undefine_here) {
     using namespace phen;
     Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
     undefine(stream, text_argument(fcinfo, 1, "name"), flag_argument(fcinfo, 2));

@@ -9,6 +9,7 @@
 #include "postgres/calls.hpp"
 #include "postgres/input_view.hpp"
 #include "postgres/questions.hpp"
+#include "postgres/sharded_stream.hpp"
 
 extern "C" {
 #include "pgtime.h"
@@ -163,6 +164,16 @@ std::vector<Phenomenon> with_stored_dependencies(Stream& stream) {
     return phenomena;
 }
 
+// What open intervals are drawn up to. Like phen_shards, it asks shards with the owner's user mapping.
+Time clock_of(const Stream& stream) {
+    const std::optional<Sharding> sharding = find_sharding(stream);
+    if (!sharding)
+        return stream.query_time;
+    const ActingAs owner(stream.owner);
+    Shards shards(*sharding);
+    return newest_clock(shards, stream);
+}
+
 TimeZone session_zone() {
     return {pg_get_timezone_name(session_timezone), [zone = session_timezone](Time time) -> Duration {
                 const pg_time_t seconds = timestamptz_to_time_t(time);
@@ -185,7 +196,7 @@ PHEN_FUNCTION(phen_timeline) {
     using namespace phen;
     const FixedSnapshot one_moment;
     Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
-    Timeline timeline{{}, {}, {distant_past, open_end}, stream.query_time, session_zone()};
+    Timeline timeline{{}, {}, {distant_past, open_end}, clock_of(stream), session_zone()};
     const Questioning scope(stream);
 
     const SqlValue arguments{JSONBOID, PG_GETARG_DATUM(1), PG_ARGISNULL(1)};

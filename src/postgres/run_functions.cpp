@@ -30,13 +30,13 @@ void run_to_the_end(Run run, FunctionCallInfo fcinfo) {
 } // namespace
 } // namespace phen
 
-PHEN_FUNCTION(phen_run) {
+PHEN_FUNCTION(phen_run_here) {
     using namespace phen;
     run_to_the_end({text_argument(fcinfo, 0, "stream"), finite_time_argument(fcinfo, 1, "until")}, fcinfo);
     PG_RETURN_VOID();
 }
 
-PHEN_FUNCTION(phen_refresh) {
+PHEN_FUNCTION(phen_refresh_here) {
     using namespace phen;
     const Time from = PG_ARGISNULL(1) ? distant_past : PG_GETARG_TIMESTAMPTZ(1);
     run_to_the_end(Run::refresh(text_argument(fcinfo, 0, "stream"), from), fcinfo);

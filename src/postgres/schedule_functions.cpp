@@ -120,7 +120,7 @@ Status status_of(std::int64_t stream) {
 } // namespace
 } // namespace phen
 
-PHEN_FUNCTION(phen_schedule) {
+PHEN_FUNCTION(phen_schedule_here) {
     using namespace phen;
     const std::string name = text_argument(fcinfo, 0, "stream");
     const std::optional<Duration> every = duration_argument(fcinfo, 1, "every");
@@ -137,7 +137,7 @@ PHEN_FUNCTION(phen_schedule) {
     PG_RETURN_VOID();
 }
 
-PHEN_FUNCTION(phen_unschedule) {
+PHEN_FUNCTION(phen_unschedule_here) {
     using namespace phen;
     const std::string name = text_argument(fcinfo, 0, "stream");
     interrupt_worker(open_stream(name, Access::read));

@@ -99,6 +99,11 @@ void add_status(const Stream& stream, const std::string& server_name, int number
         const ActingAs owner(stream.owner);
         ShardConnection connection(server_name, number);
         require_part(connection, stream);
+        if (const std::vector<std::string> tables = tables_detached_from(stream, server_name);
+            !tables.empty())
+            throw connection.error(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                                   "its rows are missing from " + comma_separated(tables) +
+                                       " until phen_shard makes the foreign tables again");
         connection.query("SELECT query_time, status, last_error, every, clock FROM " +
                              connection.phen("phen_streams") + " WHERE stream = " + sql_literal(stream.name),
                          "a timestamptz, b text, c text, d interval, e text",

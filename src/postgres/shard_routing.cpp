@@ -1,5 +1,4 @@
-// The calls on a stream, in front of those for one server. If the stream is sharded they reach its shards, so
-// nothing else in phen needs to know of shards.
+// The calls on a stream, in front of those for one server. If the stream is sharded they reach its shards.
 #include "language/names.hpp"
 
 #include <algorithm>
@@ -44,20 +43,10 @@ void call_on_shards(Shards& shards, const char* verb, const char* routine, const
 
 // Each shard has stopped at its own newest row, where one server would have gone on to the newest of all.
 void level_clocks(Shards& shards, const Stream& stream) {
-    const auto clock_of = [&](ShardConnection& shard) {
-        Time time = distant_past;
-        shard.query("SELECT query_time FROM " + shard.phen("phen_streams") +
-                        " WHERE stream = " + sql_literal(stream.name),
-                    "a timestamptz", [&](const SqlRow& row) { time = row.time(0, distant_past); });
-        return time;
-    };
     // The lock that phen_alter takes keeps the workers from moving the clocks meanwhile.
     shards.run("BEGIN");
     call_on_shards(shards, "SELECT", "phen_alter", stream, ", NULL::interval, NULL::interval");
-    Time newest = distant_past;
-    for (ShardConnection& shard : shards)
-        newest = std::max(newest, clock_of(shard));
-    if (newest != distant_past)
+    if (const Time newest = newest_clock(shards, stream); newest != distant_past)
         call_on_shards(shards, "CALL", "phen_run", stream, ", " + time_constant(newest));
     shards.run("COMMIT");
 }
@@ -72,16 +61,16 @@ void relay_rows(ShardConnection& shard, const char* function, const std::string&
 } // namespace
 } // namespace phen
 
-// Declares routed_NAME, which calls NAME unless the stream is sharded. The body for that case follows.
+// Declares NAME, which calls NAME_here unless the stream is sharded. The body for that case follows.
 #define PHEN_ROUTED(name)                                                                                    \
     static Datum name##_on_shards(FunctionCallInfo fcinfo);                                                  \
     extern "C" {                                                                                             \
-    Datum name(PG_FUNCTION_ARGS);                                                                            \
-    PG_FUNCTION_INFO_V1(routed_##name);                                                                      \
-    PGDLLEXPORT Datum routed_##name(PG_FUNCTION_ARGS) {                                                      \
+    Datum name##_here(PG_FUNCTION_ARGS);                                                                     \
+    PG_FUNCTION_INFO_V1(name);                                                                               \
+    PGDLLEXPORT Datum name(PG_FUNCTION_ARGS) {                                                               \
         if (DatumGetBool(phen::enter_cpp(phen::names_sharded_stream, fcinfo)))                               \
             return phen::enter_cpp(name##_on_shards, fcinfo);                                                \
-        return name(fcinfo);                                                                                 \
+        return name##_here(fcinfo);                                                                          \
     }                                                                                                        \
     }                                                                                                        \
     static Datum name##_on_shards(FunctionCallInfo fcinfo)
@@ -89,7 +78,7 @@ void relay_rows(ShardConnection& shard, const char* function, const std::string&
 PHEN_ROUTED(phen_alter) {
     using namespace phen;
     const Stream stream = open_for_change(fcinfo);
-    call_here(phen_alter, fcinfo);
+    call_here(phen_alter_here, fcinfo);
     ShardUpdate(stream.name).commit();
     PG_RETURN_VOID();
 }
@@ -99,7 +88,7 @@ PHEN_ROUTED(phen_drop) {
     const Stream stream = open_for_change(fcinfo);
     const Sharding sharding = read_sharding(stream);
     detach_as_owner(stream);
-    call_here(phen_drop, fcinfo);
+    call_here(phen_drop_here, fcinfo);
     drop_parts(stream, sharding, flag_argument(fcinfo, 2));
     PG_RETURN_VOID();
 }
@@ -112,7 +101,7 @@ PHEN_ROUTED(phen_define) {
         // It would warn that foreign partitions cannot be tracked, though the shards track them.
         const ScopedSettings quiet;
         ScopedSettings::set("client_min_messages", "error");
-        call_here(phen_define, fcinfo);
+        call_here(phen_define_here, fcinfo);
     }
     ShardUpdate update(stream.name);
     const std::string given = to_utf8(text_argument(fcinfo, 1, "definitions"));
@@ -129,7 +118,7 @@ PHEN_ROUTED(phen_undefine) {
     using namespace phen;
     const Stream stream = open_for_change(fcinfo);
     detach_as_owner(stream);
-    call_here(phen_undefine, fcinfo);
+    call_here(phen_undefine_here, fcinfo);
     ShardUpdate(stream.name, flag_argument(fcinfo, 2)).commit();
     PG_RETURN_VOID();
 }
@@ -211,14 +200,4 @@ PHEN_ROUTED(phen_why) {
                    "'::bigint",
                "a integer, b text, c jsonb, d tstzrange", ResultRows(fcinfo));
     PG_RETURN_VOID();
-}
-
-// Here it would have no clock to draw open intervals up to.
-PHEN_ROUTED(phen_timeline) {
-    using namespace phen;
-    const Stream stream = open_stream(stream_name(fcinfo), Access::read);
-    throw SqlError(ERRCODE_FEATURE_NOT_SUPPORTED,
-                   "cannot draw a timeline on the coordinator of stream " + quoted(stream.name),
-                   "Call phen_timeline on the shard that holds the detections. Its number is id / " +
-                       std::to_string(ids_per_shard) + ".");
 }

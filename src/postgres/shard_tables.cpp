@@ -109,6 +109,14 @@ void detach_detections(const Stream& stream) {
         drop_children(foreign_children(table));
 }
 
+std::vector<std::string> tables_detached_from(const Stream& stream, const std::string& server_name) {
+    std::vector<std::string> names;
+    for (const Oid table : detection_tables(stream))
+        if (std::ranges::count(foreign_children(table).servers, server_name) == 0)
+            names.push_back(qualified_name(table));
+    return names;
+}
+
 std::string gather_view(const Sharding& sharding, Oid view) {
     std::string query;
     int number = 0;

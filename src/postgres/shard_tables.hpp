@@ -17,6 +17,9 @@ void attach_detections(const Stream& stream, const Sharding& sharding);
 // Drops the children, which would keep phen_define and phen_undefine from dropping their parents.
 void detach_detections(const Stream& stream);
 
+// The detection tables whose child on that server was dropped or disinherited.
+std::vector<std::string> tables_detached_from(const Stream& stream, const std::string& server_name);
+
 // Makes foreign tables over the view's namesake on each shard, and returns a query of all their rows.
 std::string gather_view(const Sharding& sharding, Oid view);
 

@@ -7,7 +7,7 @@
 #include "postgres/shard_update.hpp"
 #include "postgres/tracking.hpp"
 
-extern "C" Datum phen_undefine(PG_FUNCTION_ARGS);
+extern "C" Datum phen_undefine_here(PG_FUNCTION_ARGS);
 
 namespace phen {
 namespace {
@@ -18,7 +18,8 @@ void undefine_here(const Stream& stream, const std::vector<std::string>& names) 
         report(NOTICE, "leaving out " + quoted(name) + ", which cannot be divided among shards");
         const Datum stream_name = sql_text(stream.name).datum;
         const Datum definition = sql_text(name).datum;
-        server([&] { DirectFunctionCall3(phen_undefine, stream_name, definition, BoolGetDatum(false)); });
+        server(
+            [&] { DirectFunctionCall3(phen_undefine_here, stream_name, definition, BoolGetDatum(false)); });
     }
 }
 

@@ -138,6 +138,16 @@ void Shards::run(const std::string& statement) {
     run([&](const ShardConnection&) { return statement; });
 }
 
+Time newest_clock(Shards& shards, const Stream& stream) {
+    Time newest = distant_past;
+    for (ShardConnection& shard : shards)
+        shard.query("SELECT query_time FROM " + shard.phen("phen_streams") +
+                        " WHERE stream = " + sql_literal(stream.name),
+                    "a timestamptz",
+                    [&](const SqlRow& row) { newest = std::max(newest, row.time(0, distant_past)); });
+    return newest;
+}
+
 std::string text_constant(const std::string& text) {
     return sql_literal(text) + "::pg_catalog.text";
 }

@@ -49,6 +49,9 @@ private:
     std::deque<ShardConnection> connections;
 };
 
+// The latest of the shards' query times.
+Time newest_clock(Shards& shards, const Stream& stream);
+
 // Values as SQL of their exact types.
 std::string text_constant(const std::string& text);
 std::string interval_constant(std::optional<Duration> duration);

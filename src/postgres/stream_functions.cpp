@@ -92,7 +92,7 @@ PHEN_FUNCTION(phen_create) {
     PG_RETURN_VOID();
 }
 
-PHEN_FUNCTION(phen_alter) {
+PHEN_FUNCTION(phen_alter_here) {
     using namespace phen;
     const Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
     const Duration step = duration_argument(fcinfo, 1, "step").value_or(stream.step);
@@ -103,7 +103,7 @@ PHEN_FUNCTION(phen_alter) {
     PG_RETURN_VOID();
 }
 
-PHEN_FUNCTION(phen_drop) {
+PHEN_FUNCTION(phen_drop_here) {
     using namespace phen;
     const std::string name = text_argument(fcinfo, 0, "stream");
     if (flag_argument(fcinfo, 1) && !find_stream(name, Access::change))

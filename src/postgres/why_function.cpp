@@ -121,7 +121,7 @@ void explain_detection(Program& program, const std::string& name, std::int64_t i
 } // namespace
 } // namespace phen
 
-PHEN_FUNCTION(phen_why) {
+PHEN_FUNCTION(phen_why_here) {
     using namespace phen;
     const ResultRows result(fcinfo);
     // A run that commits meanwhile must not move the tables away from the clock.

@@ -97,6 +97,8 @@ my $why = "SELECT w.* FROM STREAM.trip t, phen_why('STREAM', 'trip', t.id) w
            WHERE t.end_time < '2024-01-01 14:00'";
 my $preview = "SELECT * FROM phen_preview('STREAM', 'state busy(P) := moored(_, P).')";
 same_rows('paper', 'paper1', { why => $why, preview => $preview }, 'phen_why and phen_preview agree too');
+my $timeline = q{SELECT regexp_replace(phen_timeline('STREAM', '{"vessel": 3}'), 'STREAM|id \d+', '', 'g')};
+same_rows('paper', 'paper1', { timeline => $timeline }, 'and so does phen_timeline');
 
 my $plan = as_owner("EXPLAIN (VERBOSE) SELECT * FROM paper.moored WHERE vessel = 3 AND start_time > '2024-01-02'");
 is(scalar(() = $plan =~ /Async Foreign Scan/g), 2, 'shards are read in parallel');

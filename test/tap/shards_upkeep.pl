@@ -83,8 +83,14 @@ refused($_->[0], $_->[1], "refused: $_->[0]") for
     qr/"p" has no argument by which its source is hash partitioned/ ],
   [ "SELECT phen_shard($stream, '{s2,s1}')", qr/was not made as shard 1/ ],
   [ "SELECT phen_shard($stream, '{s1}')", qr/number of shards cannot change/ ],
-  [ "SELECT phen_timeline($stream, '{}')", qr/on the shard that holds/ ],
   [ 'DELETE FROM "Odd\'s".fast', qr/does not allow deletes/ ];
+
+is(as_owner('SELECT status, untracked_inputs FROM phen_streams'), 'sharded|{}', 'phen_streams says that it is sharded');
+as_owner('DROP FOREIGN TABLE "Odd\'s"._fast_shard_2');
+like(as_owner('SELECT status, last_error FROM phen_sharded_streams'),
+    qr/^unavailable\|shard "s2": its rows are missing from "Odd's".fast until/, 'a dropped child table shows in the status');
+is(as_owner("SELECT phen_shard($stream); SELECT status FROM phen_sharded_streams; $fast"), "\nidle\n6,7,8",
+    'and phen_shard brings it back');
 
 my $function = 'CREATE OR REPLACE FUNCTION is_odd(n bigint) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN n % 2 = 1';
 my $define = "SELECT name FROM phen_define($stream, 'event odd(Vessel) := fast(Vessel, _) and is_odd(Vessel).')";
