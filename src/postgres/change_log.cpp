@@ -2,6 +2,7 @@
 
 #include "postgres/change_log.hpp"
 #include "postgres/roles.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "utils/array.h"

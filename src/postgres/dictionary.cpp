@@ -4,6 +4,7 @@
 
 #include "postgres/dictionary.hpp"
 #include "postgres/sql.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "catalog/pg_enum.h"

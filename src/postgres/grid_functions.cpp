@@ -6,6 +6,7 @@
 #include "postgres/guard.hpp"
 #include "postgres/postgis_values.hpp"
 #include "postgres/sql.hpp"
+#include "postgres/versions.hpp"
 
 namespace phen {
 namespace {

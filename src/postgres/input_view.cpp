@@ -24,8 +24,10 @@ std::vector<ValueType> column_types(Oid view) {
         return copy;
     });
     std::vector<ValueType> types;
-    for (const FormData_pg_attribute& column : std::span(description->attrs, description->natts))
+    for (int i = 0; i < description->natts; ++i) {
+        const FormData_pg_attribute& column = *TupleDescAttr(description, i);
         types.push_back({column.atttypid, column.atttypmod, column.attcollation});
+    }
     return types;
 }
 

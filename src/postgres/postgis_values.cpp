@@ -3,6 +3,7 @@
 #include "algebra/interrupt.hpp"
 
 #include "postgres/postgis_values.hpp"
+#include "postgres/versions.hpp"
 
 namespace phen {
 namespace {

@@ -6,6 +6,7 @@
 
 #include "postgres/guard.hpp"
 #include "postgres/range_values.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "utils/array.h"

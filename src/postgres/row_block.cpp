@@ -1,6 +1,7 @@
 #include <cstring>
 
 #include "postgres/row_block.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/detoast.h"

@@ -7,6 +7,7 @@
 #include "postgres/job_board.hpp"
 #include "postgres/schedule.hpp"
 #include "postgres/stream.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/htup_details.h"
@@ -173,8 +174,7 @@ PHEN_FUNCTION(phen_schedule_status) {
     const ResultRows rows(fcinfo);
     const std::optional<Schedule> schedule = read_schedule(PG_GETARG_INT64(0));
     if (!schedule || !OidIsValid(schedule->schema) ||
-        server([&] { return pg_namespace_aclcheck(schedule->schema, GetUserId(), ACL_USAGE); }) !=
-            ACLCHECK_OK)
+        !server([&] { return may_use_schema(schedule->schema, GetUserId()); }))
         return 0;
     const Status status = status_of(schedule->stream);
     rows.add({sql_text(status.state), status.error.empty() ? sql_null(TEXTOID) : sql_text(status.error),

@@ -7,6 +7,7 @@
 #include "postgres/program.hpp"
 #include "postgres/shard_partitions.hpp"
 #include "postgres/shard_plan.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/transam.h"
@@ -29,10 +30,8 @@ bool may_read_tables(Oid function, void* found) {
 }
 
 bool calls_table_reader(Node* node, void* found) {
-    return node != nullptr &&
-           (check_functions_in_node(node, may_read_tables, found) ||
-            expression_tree_walker(
-                node, reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(calls_table_reader)), found));
+    return node != nullptr && (check_functions_in_node(node, may_read_tables, found) ||
+                               walk_operands(node, calls_table_reader, found));
 }
 
 std::optional<std::string> find_table_reader(const CompiledExpression& expression) {

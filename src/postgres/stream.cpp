@@ -5,6 +5,7 @@
 
 #include "postgres/stream.hpp"
 #include "postgres/times.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/xact.h"
@@ -67,7 +68,7 @@ void read_phenomena(Stream& stream) {
 void check_rights(const Stream& stream, Access access) {
     if (access == Access::change && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "must be owner of stream " + quoted(stream.name));
-    if (server([&] { return pg_namespace_aclcheck(stream.schema, GetUserId(), ACL_USAGE); }) != ACLCHECK_OK)
+    if (!server([&] { return may_use_schema(stream.schema, GetUserId()); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "permission denied for stream " + quoted(stream.name),
                        "Its owner can grant USAGE on its schema.");
 }

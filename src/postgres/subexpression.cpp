@@ -3,6 +3,7 @@
 #include "postgres/guard.hpp"
 #include "postgres/postgis_calls.hpp"
 #include "postgres/subtransaction.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/transam.h"
@@ -22,12 +23,7 @@ bool collect(Node* node, void* found) {
         return false;
     auto* nodes = static_cast<List**>(found);
     *nodes = lappend(*nodes, node);
-#if PG_VERSION_NUM >= 160000
-    return expression_tree_walker(node, collect, found);
-#else
-    return expression_tree_walker(node, reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(collect)),
-                                  found);
-#endif
+    return walk_operands(node, collect, found);
 }
 
 // The server's own immutable functions of numbers. One that fails leaves nothing to roll back.

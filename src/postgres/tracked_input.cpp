@@ -1,6 +1,7 @@
 #include "postgres/tracked_input.hpp"
 
 #include "postgres/roles.hpp"
+#include "postgres/versions.hpp"
 
 extern "C" {
 #include "access/genam.h"
@@ -29,8 +30,7 @@ NullableDatum latest_value(const char* table, std::int64_t id, const char* colum
         for (int attempt = 0; attempt < attempts && row == nullptr; ++attempt) {
             ScanKeyData key;
             ScanKeyInit(&key, get_attnum(relation, "id"), BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(id));
-            SysScanDesc scan =
-                systable_beginscan(rows, RelationGetPrimaryKeyIndex(rows), true, SnapshotSelf, 1, &key);
+            SysScanDesc scan = systable_beginscan(rows, primary_key_index(rows), true, SnapshotSelf, 1, &key);
             row = systable_getnext(scan);
             if (row != nullptr)
                 result.value =
