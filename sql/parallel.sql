@@ -1,4 +1,4 @@
--- Parallel workers, and the shortcuts for static inputs, change no result.
+-- Parallel workers, reading by pages, and the shortcuts for static inputs change no result.
 CREATE TABLE reading (sensor text, ts timestamptz, level real, zone integer);
 CREATE INDEX ON reading (ts);
 CREATE TABLE repair (sensor text, since timestamptz, until timestamptz);
@@ -57,6 +57,34 @@ SELECT stream, (SELECT count(*) > 10000 FROM detections(stream)) AS has_many,
        (SELECT array_agg(d ORDER BY d) FROM detections('alone') d) AS is_the_same
 FROM unnest('{together,no_slot}'::text[]) stream;
 
+-- Reading by pages sees what the query would: no deleted rows, no rows hidden by row security, and late rows too.
+DELETE FROM reading WHERE zone = 7;
+UPDATE reading SET level = 9 WHERE zone = 8;
+CREATE ROLE regress_pages;
+GRANT SELECT ON reading TO regress_pages;
+GRANT CREATE ON DATABASE :"DBNAME" TO regress_pages;
+CREATE POLICY recent ON reading USING (ts > to_timestamp(9000));
+CREATE FUNCTION rows_missed() RETURNS text LANGUAGE plpgsql SET enable_seqscan = off SET enable_bitmapscan = off
+SET max_parallel_workers_per_gather = 0 SET role = regress_pages AS $p$
+DECLARE
+    counts text;
+BEGIN
+    PERFORM phen_create('paged', since => to_timestamp(2000));
+    PERFORM phen_define('paged', 'input event r(sensor, level) from reading at ts. event e(S, L) := r(S, L).');
+    CALL phen_run('paged', to_timestamp(25000));
+    SELECT count(*) FILTER (WHERE s IS NULL OR sensor IS NULL) || ' of ' || count(*) INTO counts
+    FROM paged.e FULL JOIN (SELECT * FROM reading WHERE ts BETWEEN to_timestamp(2000) AND to_timestamp(25000)) r
+                 ON (s, l, start_time) = (sensor, level, ts);
+    PERFORM phen_drop('paged');
+    RETURN counts;
+END $p$;
+SELECT rows_missed();
+ALTER TABLE reading ENABLE ROW LEVEL SECURITY;
+SELECT rows_missed();
+ALTER TABLE reading DISABLE ROW LEVEL SECURITY;
+DROP OWNED BY regress_pages;
+DROP ROLE regress_pages;
+
 -- A change to a static input reaches a sensor that has fallen silent.
 INSERT INTO reading VALUES ('s1', to_timestamp(40000), 9, 1);
 CALL phen_run('together', to_timestamp(50000));
@@ -81,4 +109,4 @@ SELECT count(*) FROM watched.seen;
 
 SELECT count(phen_drop(stream)) FROM unnest('{alone,together,no_slot,watched}'::text[]) stream;
 DROP TABLE reading, repair, sensor;
-DROP ROUTINE note_process, recognise, detections;
+DROP ROUTINE note_process, rows_missed, recognise, detections;

@@ -75,6 +75,17 @@ std::pair<std::size_t, Key> FactStore::meaning_of(Slot slot) const {
     return {names[slot]->back(), Key(names[slot]->begin(), names[slot]->end() - 1)};
 }
 
+void FactStore::expect(std::span<const Value> entities) const {
+    const auto last_of = [](const auto& items) { return items.empty() ? nullptr : &items.back(); };
+    for (const Value value : entities)
+        if (value < places.size() && places[value] != 0) {
+            const Log& log = all[places[value] - 1].log;
+            __builtin_prefetch(std::to_address(log.instants.end()), 1);
+            __builtin_prefetch(last_of(log.stretches));
+            __builtin_prefetch(last_of(log.listed));
+        }
+}
+
 void FactStore::begin_stretch(Log& log) {
     log.stretches.push_back({static_cast<std::uint32_t>(log.instants.size()),
                              static_cast<std::uint32_t>(log.listed.size()), row_bits});
@@ -90,7 +101,8 @@ void FactStore::end_row() {
         for_each_slot(row_bits, row_listed, [&](Slot slot) { log.intervals.push_back({slot, row_span}); });
     } else {
         if (std::exchange(owner.piece, piece) != piece || log.stretches.back().slot_bits != row_bits ||
-            !std::ranges::equal(std::span(log.listed).subspan(log.stretches.back().first_listed), row_listed))
+            !std::ranges::equal(std::span(log.listed).subspan(log.stretches.back().first_listed), row_listed,
+                                std::equal_to()))
             begin_stretch(log);
         log.instants.push_back(row_span.start);
     }

@@ -59,15 +59,8 @@ public:
     // No stretch goes on past this, so that another store's may later come in between.
     void begin_piece() { ++piece; }
 
-    // Has the end of the entity's log fetched, for a row that is about to come.
-    void expect(Value value) const {
-        if (value >= places.size() || places[value] == 0)
-            return;
-        const auto& log = all[places[value] - 1].log;
-        __builtin_prefetch(std::to_address(log.instants.end()), 1);
-        __builtin_prefetch(std::to_address(log.stretches.end()));
-        __builtin_prefetch(std::to_address(log.listed.end()));
-    }
+    // Has the ends of the entities' logs fetched, for rows that are about to come.
+    void expect(std::span<const Value> entities) const;
 
     // Between these two, add() gives a row's findings.
     void begin_row(Value value, Span span) {

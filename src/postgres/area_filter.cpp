@@ -90,14 +90,14 @@ public:
 
     bool candidates(std::span<const Datum> arguments, std::vector<Candidate>& found) override {
         found.clear();
-        const std::optional<StoredPoint> stored = probed_point(arguments);
-        if (!stored)
+        StoredPoint stored{};
+        if (!read_probe(arguments, stored))
             return false;
-        if ((!index || have_settings_changed(arguments)) && !build(arguments, probe.srid(stored->srid)))
+        if ((!index || have_settings_changed(arguments)) && !build(arguments, probe.srid(stored.srid)))
             return false;
-        if (probe.srid(stored->srid) != srid)
+        if (probe.srid(stored.srid) != srid)
             return false;
-        for (const AreaIndex::Match& match : index->find(stored->point)) {
+        for (const AreaIndex::Match& match : index->find(stored.point)) {
             Candidate& candidate = found.emplace_back();
             candidate.row = match.area;
             candidate.is_certain = is_whole_test && match.verdict == Verdict::inside;
@@ -117,20 +117,23 @@ public:
                 continue;
             for (const Param* parameter : probe.expression.parameters())
                 row[parameter->paramid - 1] = arguments[parameter->paramid - 1][place];
-            if (const std::optional<StoredPoint> stored = probed_point(row);
-                stored && probe.srid(stored->srid) == srid)
-                probes.push_back({stored->point, place});
+            if (StoredPoint stored{}; read_probe(row, stored) && probe.srid(stored.srid) == srid) {
+                AreaIndex::Probe& added = probes.emplace_back();
+                added.point = stored.point;
+                added.place = place;
+            }
         }
         index->find_zones(probes, zones);
     }
 
 private:
-    std::optional<StoredPoint> probed_point(std::span<const Datum> arguments) const {
-        const std::optional<Datum> value = probe.expression.value(arguments);
-        std::optional<StoredPoint> stored = value ? read_point(*value) : std::nullopt;
-        if (stored && probe.is_cast)
-            stored->point = as_geography(stored->point);
-        return stored && is_ordinary(stored->point, metric) ? stored : std::nullopt;
+    bool read_probe(std::span<const Datum> arguments, StoredPoint& stored) const {
+        const Datum value = probe.expression.value_or_zero(arguments);
+        if (value == 0 || !read_point(value, stored))
+            return false;
+        if (probe.is_cast && !is_ordinary(stored.point, metric))
+            stored.point = as_geography(stored.point);
+        return is_ordinary(stored.point, metric);
     }
 
     bool have_settings_changed(std::span<const Datum> arguments) const {

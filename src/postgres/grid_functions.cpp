@@ -15,8 +15,10 @@ std::optional<Point> position_argument(FunctionCallInfo fcinfo) {
     auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(0));
     if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value))
         value = server([&] { return pg_detoast_datum(value); });
-    const std::optional<StoredPoint> stored = read_point(PointerGetDatum(value));
-    return stored && is_on_globe(stored->point) ? std::optional(stored->point) : std::nullopt;
+    StoredPoint stored{};
+    return read_point(PointerGetDatum(value), stored) && is_on_globe(stored.point)
+               ? std::optional(stored.point)
+               : std::nullopt;
 }
 
 Square square_argument(FunctionCallInfo fcinfo, int position) {

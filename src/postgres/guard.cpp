@@ -89,11 +89,10 @@ Failure describe_current_exception() noexcept {
                          std::string("the working memory of the stream is damaged: ") + damage.what(),
                          "phen_refresh rebuilds it from the input."));
         } catch (const HeapLimitReached&) {
-            return describe(
-                SqlError(ERRCODE_OUT_OF_MEMORY,
-                         "phen needs more memory than phen.memory_limit (" +
-                             std::to_string(settings::memory_limit_kb) + " kB) allows",
-                         "Raise phen.memory_limit, or lower phen.batch_rows to read less at a time."));
+            return describe(SqlError(ERRCODE_OUT_OF_MEMORY,
+                                     "phen needs more memory than phen.memory_limit (" +
+                                         std::to_string(settings::memory_limit_kb) + " kB) allows",
+                                     "Raise phen.memory_limit."));
         }
     } catch (const std::bad_alloc&) {
         return {.sqlstate = ERRCODE_OUT_OF_MEMORY, .message = "out of memory"};

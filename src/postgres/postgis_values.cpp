@@ -118,14 +118,13 @@ private:
 
 } // namespace
 
-std::optional<StoredPoint> read_point(Datum value) {
+bool read_point(Datum value, StoredPoint& result) {
     GeometryReader reader;
     Heading heading{};
-    Point place{};
-    if (reader.open(value) && reader.read(heading) && heading.type == point && heading.count == 1 &&
-        reader.read(place))
-        return StoredPoint{reader.srid, place};
-    return std::nullopt;
+    if (!reader.open(value) || !reader.read(heading) || heading.type != point || heading.count != 1)
+        return false;
+    result.srid = reader.srid;
+    return reader.read(result.point);
 }
 
 std::optional<StoredShape> read_shape(Datum value) {

@@ -15,8 +15,9 @@ struct StoredPoint {
     Point point;
 };
 
-// Gives nothing for another kind of shape, an empty point or a toasted value.
-std::optional<StoredPoint> read_point(Datum value);
+// Gives false for another kind of shape, an empty point or a toasted value. It runs for each report, where
+// returning an optional costs more than the reading.
+bool read_point(Datum value, StoredPoint& result);
 
 struct StoredShape {
     int srid;

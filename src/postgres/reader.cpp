@@ -1,8 +1,10 @@
 #include "algebra/interrupt.hpp"
 
 #include "postgres/leaf.hpp"
+#include "postgres/page_scan.hpp"
 #include "postgres/reader.hpp"
 #include "postgres/recognised_span.hpp"
+#include "postgres/settings.hpp"
 
 namespace phen {
 namespace {
@@ -49,15 +51,20 @@ public:
         columns.insert(columns.begin(), view.time_list());
         const Time earliest = std::max({from, program.stream.since, distant_past + 1});
         Time oldest = open_end;
-        execute("SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql,
-                rows.arguments, [&](const SqlRow& row) {
-                    const std::optional<Span> times = view.times_of(row);
-                    if (!times || times->start > until || times->end < earliest)
-                        return;
-                    oldest = std::min(oldest, times->end);
-                    on_row(times->start);
-                    add(row, *times);
-                });
+        const RowVisitor visit = [&](const SqlRow& row) {
+            const std::optional<Span> times = view.times_of(row);
+            if (!times || times->start > until || times->end < earliest)
+                return;
+            oldest = std::min(oldest, times->end);
+            on_row(times->start);
+            add(row, *times);
+        };
+        const std::string sql =
+            "SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql;
+        if (settings::fast_paths && !scan.entities && !view.times.is_interval())
+            execute_by_pages(sql, rows.arguments, static_cast<int>(rows.arguments.size()), visit);
+        else
+            execute(sql, rows.arguments, visit);
         offer_block();
         reading.note_end(input, oldest);
     }
@@ -84,8 +91,8 @@ private:
         for (std::size_t store = 0; store < leaves.size(); ++store) {
             FactStore& facts = reading.facts[store];
             const bool is_divided = scan.divisions[store]->entity_type.has_value();
-            for (std::size_t row = 0; is_divided && row < block.size(); ++row)
-                facts.expect(block.entities[row]);
+            if (is_divided)
+                facts.expect(std::span(block.entities).first(block.size()));
             for (Leaf& leaf : leaves[store])
                 leaf.sift(block);
             for (std::size_t row = 0; !leaves[store].empty() && row < block.size(); ++row) {

@@ -223,6 +223,32 @@ std::uint64_t execute(const std::string& sql, const SqlValues& arguments, const 
     });
 }
 
+void with_started_query(const std::string& sql, const SqlValues& arguments,
+                        const std::function<void(const QueryDesc&)>& use) {
+    Portal portal = server([&] {
+        SPI_connect();
+        SPIParseOpenOptions options{parameter_list(arguments), CURSOR_OPT_NO_SCROLL, fixed_snapshots > 0};
+        Portal opened = SPI_cursor_parse_open(nullptr, sql.c_str(), &options);
+        // So that no function in a condition can close it.
+        PinPortal(opened);
+        return opened;
+    });
+    const auto close = [&] {
+        UnpinPortal(portal);
+        SPI_cursor_close(portal);
+        SPI_finish();
+    };
+    try {
+        use(*portal->queryDesc);
+    } catch (const ServerError&) {
+        throw; // the rollback closes it
+    } catch (...) {
+        server(close);
+        throw;
+    }
+    server(close);
+}
+
 std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit,
                                const std::vector<const RowStore*>& tables) {
     static std::unordered_map<std::string, SPIPlanPtr> plans;

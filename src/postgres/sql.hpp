@@ -14,6 +14,8 @@ extern "C" {
 #include "utils/tuplestore.h"
 }
 
+struct QueryDesc;
+
 namespace phen {
 
 // A query's argument. Its datum lives in the current memory context.
@@ -83,6 +85,10 @@ public:
 // Each returns the number of rows that the statement gave or changed, and takes a fresh snapshot.
 std::uint64_t execute(const std::string& sql, const SqlValues& arguments = {}, const RowVisitor& visit = {},
                       const std::vector<const RowStore*>& tables = {});
+
+// Starts a query without running it, for code that would take over from its executor.
+void with_started_query(const std::string& sql, const SqlValues& arguments,
+                        const std::function<void(const QueryDesc&)>& use);
 
 // Keeps the plan for the life of the process, so `sql` must be one of a fixed few.
 std::uint64_t execute_prepared(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit,

@@ -30,6 +30,11 @@ public:
         return state == nullptr ? arguments[bare_parameter] : evaluate(arguments);
     }
 
+    // For a value that is passed by reference, in a loop over rows.
+    Datum value_or_zero(std::span<const Datum> arguments) const {
+        return state == nullptr ? arguments[bare_parameter] : evaluate(arguments).value_or(0);
+    }
+
     bool needs_subtransaction() const { return may_hold_resources; }
 
 private:

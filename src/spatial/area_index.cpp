@@ -179,10 +179,14 @@ void AreaIndex::find_zones(std::span<const Probe> probes, std::span<Zone> zones)
     descents.clear();
     for (std::uint32_t number = 0; number < probes.size(); ++number) {
         const auto [point, place] = probes[number];
-        if (bounds.covers({point, point}))
-            descents.push_back({finest_address(point), number, slots[0]});
-        else
+        if (!bounds.covers({point, point})) {
             zones[place] = unbounded.empty() ? empty_zone : no_zone;
+            continue;
+        }
+        Descent& at = descents.emplace_back();
+        at.finest = finest_address(point);
+        at.probe = number;
+        at.content = slots[0];
     }
 
     // Level by level, and with no branch on what is loaded. `scratch` lists those that have further to go.
