@@ -1,0 +1,148 @@
+#include "postgres/batch/batching.hpp"
+#include "postgres/batch/parallel_batch.hpp"
+#include "postgres/batch/parallel_safety.hpp"
+#include "postgres/server/heap.hpp"
+
+extern "C" {
+#include "access/xact.h"
+}
+
+namespace phen {
+namespace {
+
+constexpr std::int64_t fewest_rows_to_blame = 2000;
+
+class BatchEnd {
+public:
+    BatchEnd(Program& compiled, const Scan& wanted, Time start, std::int64_t rows)
+        : program(compiled), scan(wanted), after(std::max(start, earlier_by(compiled.stream.since, 1))),
+          budget(rows) {
+        for (const Division* division : scan.divisions)
+            std::ranges::copy(Program::inputs_of(*division), std::back_inserter(inputs));
+        std::ranges::sort(inputs);
+        inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+    }
+
+    // Asks the planner, which costs no reading.
+    Time estimated() {
+        const double all = estimate(scan.until);
+        expected_rows = std::min(all, 1.5 * static_cast<double>(budget));
+        if (all <= 1.5 * static_cast<double>(budget))
+            return within_tick_budget(scan.until);
+        Time low = nth_start(0);
+        if (estimate(low) > all / 2) // there are no statistics
+            return counted();
+        for (Time high = scan.until; low / 2 < high / 2 - 1;) {
+            const Time middle = low / 2 + high / 2;
+            const double share = estimate(middle) / static_cast<double>(budget);
+            (share > 1 ? high : low) = middle;
+            if (0.9 < share && share <= 1)
+                break;
+        }
+        return within_tick_budget(low);
+    }
+
+    Time counted() const { return within_tick_budget(nth_start(budget - 1)); }
+
+    // Just before the first of the new rows.
+    Time start() const { return earlier_by(nth_start(0), 1); }
+
+    double expected_rows = 0;
+
+private:
+    Filter new_rows(std::size_t input, Time until) const {
+        Filter rows = program.view(input).starting_within(after, until);
+        restrict_to_entities(rows, program, input, scan);
+        return rows;
+    }
+
+    double estimate(Time until) const {
+        double rows = 0;
+        for (const std::size_t input : inputs)
+            rows += program.view(input).estimate_rows(new_rows(input, until));
+        return rows;
+    }
+
+    Time nth_start(std::int64_t offset) const {
+        Time time = scan.until;
+        for (const std::size_t input : inputs)
+            time =
+                std::min(time, program.view(input).nth_start(new_rows(input, time), offset).value_or(time));
+        return std::min(scan.until, std::max(time, later_by(after, 1)));
+    }
+
+    Time within_tick_budget(Time until) const {
+        const bool has_ticks = std::ranges::any_of(scan.divisions, [](const Division* division) {
+            return std::ranges::any_of(
+                division->nodes, [](const PlanNode& node) { return node.expression.op == Operator::ticks; });
+        });
+        Duration longest = 0;
+        if (!has_ticks || __builtin_mul_overflow(budget, program.stream.tick, &longest))
+            return until;
+        return std::min(until, later_by(after, longest));
+    }
+
+    Program& program;
+    const Scan& scan;
+    Time after;
+    std::int64_t budget;
+    std::vector<std::size_t> inputs;
+};
+
+} // namespace
+
+Time newest_input_time(const Program& program) {
+    Time newest = distant_past;
+    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input)
+        if (const Phenomenon& phenomenon = program.plan.phenomena[input];
+            phenomenon.is_input() && phenomenon.has_time())
+            newest = std::max(newest, program.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
+    return newest;
+}
+
+bool Batcher::shrink() {
+    const std::int64_t fewer = std::exchange(rows_seen, 0) / 4;
+    return 4 * fewer >= fewest_rows_to_blame && std::exchange(row_budget, fewer) > fewer;
+}
+
+Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
+    // Evaluation copies what was read, so reading may use only part of the limit.
+    const std::size_t heap_allowance =
+        heap_in_use() + (heap_limit() - std::min(heap_limit(), heap_in_use())) / 4;
+    const bool now_follows = scan.now == scan.until;
+
+    bool can_shrink = after < scan.until;
+    int workers = 0;
+    if (can_shrink) {
+        BatchEnd end(program, scan, after, row_budget);
+        scan.until = end.estimated();
+        if (!scan.entities && scan.divisions.size() == program.plan.divisions.size())
+            workers = useful_workers(program, end.expected_rows);
+        if (workers > 0)
+            after = end.start();
+    }
+    const KeepGoing keep_going = [&](std::int64_t rows) {
+        rows_seen = rows;
+        const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
+        if (can_shrink && is_too_big)
+            row_budget = std::min(row_budget, rows / 2);
+        return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
+    };
+    for (;; workers = 0) {
+        if (now_follows)
+            scan.now = scan.until;
+        std::optional<Reading> reading =
+            workers > 0
+                ? run_in_parallel(program, {scan, after, workers, 3 * row_budget, recognition}, keep_going)
+                : read_input(program, scan, after, keep_going);
+        if (reading && workers == 0 && recognition != nullptr)
+            recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
+        if (reading)
+            return std::move(*reading);
+        const Time until = BatchEnd(program, scan, after, row_budget).counted();
+        can_shrink = until < scan.until;
+        scan.until = until;
+    }
+}
+
+} // namespace phen

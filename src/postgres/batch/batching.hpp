@@ -1,0 +1,27 @@
+// Decides how far each batch goes, so that its rows fit in memory.
+#pragma once
+
+#include "postgres/batch/recognition.hpp"
+#include "postgres/server/settings.hpp"
+
+namespace phen {
+
+// The newest start or end among the inputs that is not in the future.
+Time newest_input_time(const Program& program);
+
+class Batcher {
+public:
+    // Reads the scan, after bringing `scan.until` forward if too many rows start after `after`. It then stays
+    // later than `after`. `scan.now` moves with it if the two were equal. With `recognition`, it evaluates
+    // the entities too.
+    Reading read(Program& program, Scan& scan, Time after, Recognition* recognition = nullptr);
+
+    // After the last batch proved too large to evaluate. Returns false if a smaller one would not help.
+    bool shrink();
+
+private:
+    std::int64_t rows_seen = 0; // of the last batch, by this process
+    std::int64_t row_budget = settings::batch_rows;
+};
+
+} // namespace phen

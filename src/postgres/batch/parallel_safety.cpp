@@ -1,0 +1,71 @@
+#include <sched.h>
+
+#include "postgres/batch/parallel_safety.hpp"
+
+extern "C" {
+#include "access/xact.h"
+#include "catalog/pg_proc.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/clauses.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "parser/parser.h"
+#include "tcop/tcopprot.h"
+}
+
+namespace phen {
+namespace {
+
+// Starting a worker and warming its index of areas is worth this many rows, at the default
+// parallel_setup_cost.
+constexpr double rows_for_each_unit_of_setup_cost = 100;
+
+bool is_safe_in_worker(const Expr* expression) {
+    return server([&] {
+        auto* query = static_cast<::Query*>(palloc0(sizeof(::Query)));
+        query->type = T_Query;
+        query->jointree = makeFromExpr(NIL, reinterpret_cast<Node*>(const_cast<Expr*>(expression)));
+        return max_parallel_hazard(query) == PROPARALLEL_SAFE;
+    });
+}
+
+// Rewriting brings in what lies under the view, and any row security policies.
+bool is_safe_in_worker(const InputView& view) {
+    const std::string sql = "SELECT * FROM " + view.name;
+    return server([&] {
+        auto* statement = linitial_node(RawStmt, raw_parser(sql.c_str(), RAW_PARSE_DEFAULT));
+        List* queries = pg_analyze_and_rewrite_fixedparams(statement, sql.c_str(), nullptr, 0, nullptr);
+        return max_parallel_hazard(static_cast<::Query*>(linitial(queries))) == PROPARALLEL_SAFE;
+    });
+}
+
+int spare_cores() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
+}
+
+} // namespace
+
+int useful_workers(const Program& program, double rows) {
+    const double affordable = rows / std::max(1.0, parallel_setup_cost * rows_for_each_unit_of_setup_cost);
+    // As in the server's own tests, a cost of zero asks for workers whatever the machine.
+    const int allowed = parallel_setup_cost == 0 ? max_parallel_workers_per_gather
+                                                 : std::min(max_parallel_workers_per_gather, spare_cores());
+    const int workers = static_cast<int>(std::min<double>(affordable, allowed));
+    if (workers <= 0 || IsInParallelMode())
+        return 0;
+    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input) {
+        const Phenomenon& phenomenon = program.plan.phenomena[input];
+        // Only a plain table is sure to give every process the same rows.
+        const bool is_plain =
+            phenomenon.kind() != Kind::event || OidIsValid(program.stream.stored(phenomenon).tracked_table);
+        if (phenomenon.is_input() && !(is_plain && is_safe_in_worker(program.view(input))))
+            return 0;
+    }
+    const auto is_safe = [](const CompiledExpression& sql) {
+        return is_safe_in_worker(sql.tree()) && !needs_subtransactions(sql.tree());
+    };
+    return std::ranges::all_of(program.resolver.all_expressions(), is_safe) ? workers : 0;
+}
+
+} // namespace phen

@@ -1,0 +1,186 @@
+#include "algebra/interrupt.hpp"
+
+#include "postgres/batch/leaf.hpp"
+#include "postgres/batch/page_scan.hpp"
+#include "postgres/batch/reader.hpp"
+#include "postgres/batch/recognised_span.hpp"
+#include "postgres/server/settings.hpp"
+
+namespace phen {
+namespace {
+
+constexpr int first_argument = 2; // after the two time columns
+
+struct ScanAbandoned {};
+
+class InputReader {
+public:
+    InputReader(Program& compiled, std::size_t place, const Scan& wanted, Reading& result)
+        : program(compiled), input(place), view(program.view(place)), scan(wanted), reading(result),
+          leaves(scan.divisions.size()) {
+        const Phenomenon& phenomenon = program.plan.phenomena[input];
+        const auto position = [&](std::size_t column) {
+            const std::string name = InputView::column(column);
+            if (std::ranges::find(columns, name) == columns.end())
+                columns.push_back(name);
+            return first_argument + static_cast<int>(std::ranges::find(columns, name) - columns.begin());
+        };
+        for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
+            const Division& division = *scan.divisions[store];
+            for (std::size_t index = 0; index < division.nodes.size(); ++index) {
+                const PlanNode& node = division.nodes[index];
+                const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
+                if (atom == nullptr || atom->phenomenon != input)
+                    continue;
+                leaves[store].emplace_back(program, division, index, reading.facts[store], position);
+                if (division.entity_type && phenomenon.entity_column) {
+                    entity_position = position(*phenomenon.entity_column);
+                    entity_type =
+                        &program.dictionary.type(phenomenon.columns[*phenomenon.entity_column].type);
+                }
+            }
+        }
+    }
+
+    template <typename OnRow>
+    void read(Time from, Time until, OnRow on_row) {
+        if (std::ranges::all_of(leaves, &std::vector<Leaf>::empty))
+            return;
+        Filter rows = view.touching(from, until);
+        restrict_to_entities(rows, program, input, scan);
+        columns.insert(columns.begin(), view.time_list());
+        const Time earliest = std::max({from, program.stream.since, distant_past + 1});
+        Time oldest = open_end;
+        const RowVisitor visit = [&](const SqlRow& row) {
+            const std::optional<Span> times = view.times_of(row);
+            if (!times || times->start > until || times->end < earliest)
+                return;
+            oldest = std::min(oldest, times->end);
+            on_row(times->start);
+            add(row, *times);
+        };
+        const std::string sql =
+            "SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql;
+        if (settings::fast_paths && !scan.entities && !view.times.is_interval())
+            execute_by_pages(sql, rows.arguments, static_cast<int>(rows.arguments.size()), visit);
+        else
+            execute(sql, rows.arguments, visit);
+        offer_block();
+        reading.note_end(input, oldest);
+    }
+
+private:
+    void add(const SqlRow& row, Span span) {
+        span = as_recognised(span, program.stream, scan.now);
+        if (span.start > scan.until || (span.is_instant() && view.times.is_interval()))
+            return;
+        block.add(row, first_argument, span);
+        if (block.is_full())
+            offer_block();
+    }
+
+    void offer_block() {
+        if (block.size() == 0)
+            return;
+        const ScopedContext scratch;
+        for (std::size_t row = 0; entity_type != nullptr && row < block.size(); ++row)
+            block.entities[row] =
+                block.is_null(row, entity_position)
+                    ? no_value
+                    : program.dictionary.intern(block.value(row, entity_position), *entity_type);
+        for (std::size_t store = 0; store < leaves.size(); ++store) {
+            FactStore& facts = reading.facts[store];
+            const bool is_divided = scan.divisions[store]->entity_type.has_value();
+            if (is_divided)
+                facts.expect(std::span(block.entities).first(block.size()));
+            for (Leaf& leaf : leaves[store])
+                leaf.sift(block);
+            for (std::size_t row = 0; !leaves[store].empty() && row < block.size(); ++row) {
+                facts.begin_row(is_divided ? block.entities[row] : no_value, block.spans[row]);
+                for (Leaf& leaf : leaves[store])
+                    if (leaf.offer(block, row))
+                        scratch.reset();
+                facts.end_row();
+            }
+        }
+        block.clear();
+    }
+
+    Program& program;
+    std::size_t input;
+    const InputView& view;
+    const Scan& scan;
+    Reading& reading;
+    std::vector<std::string> columns;
+    std::vector<std::vector<Leaf>> leaves; // for each division
+    RowBlock block;
+    int entity_position = 0;
+    const TypeInfo* entity_type = nullptr;
+};
+
+} // namespace
+
+void restrict_to_entities(Filter& rows, Program& program, std::size_t input, const Scan& scan) {
+    const Phenomenon& phenomenon = program.plan.phenomena[input];
+    if (scan.entities && phenomenon.entity_column)
+        rows.sql += " AND " + program.is_among(input, *phenomenon.entity_column, *scan.entities, rows);
+}
+
+Reader::Reader(Program& compiled, const Scan& whole, Time after, const KeepGoing& question)
+    : program(compiled), scan(whole), counted_after(after), keep_going(question) {
+    for (const Division* division : scan.divisions)
+        reading.facts.emplace_back(*division);
+}
+
+bool Reader::count(Time start) {
+    constexpr std::int64_t rows_between_questions = 16;
+    return start <= counted_after || ++counted % rows_between_questions != 0 || keep_going(counted);
+}
+
+bool Reader::read(std::size_t input, Time from, Time until) {
+    std::ranges::for_each(reading.facts, &FactStore::begin_piece);
+    try {
+        InputReader(program, input, scan, reading).read(from, until, [&](Time start) {
+            ++reading.rows;
+            if (!count(start))
+                throw ScanAbandoned();
+        });
+    } catch (const ScanAbandoned&) {
+        return false;
+    }
+    return true;
+}
+
+bool Reader::read_ticks() {
+    const Stream& stream = program.stream;
+    for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
+        const std::vector<PlanNode>& nodes = scan.divisions[store]->nodes;
+        const auto leaf =
+            std::ranges::find(nodes, Operator::ticks, [](auto& node) { return node.expression.op; });
+        if (leaf == nodes.end())
+            continue;
+        FactStore& facts = reading.facts[store];
+        const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
+        const Time first = floor_to_tick(std::max(scan.from, stream.since) + stream.tick - 1, stream.tick);
+        for (Time tick = first; tick <= scan.until; tick = later_by(tick, stream.tick)) {
+            poll_interrupts();
+            if (!count(tick))
+                return false;
+            facts.begin_row(no_value, {tick, tick});
+            facts.add(slot);
+            facts.end_row();
+        }
+    }
+    return true;
+}
+
+std::optional<Reading> read_input(Program& program, const Scan& scan, Time counted_after,
+                                  const KeepGoing& keep_going) {
+    Reader reader(program, scan, counted_after, keep_going);
+    for (const std::size_t input : program.inputs())
+        if (!reader.read(input, scan.from, scan.until))
+            return std::nullopt;
+    return reader.read_ticks() ? std::optional(std::move(reader.reading)) : std::nullopt;
+}
+
+} // namespace phen

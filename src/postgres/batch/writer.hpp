@@ -1,0 +1,51 @@
+// Writes differences to a detection table, with three statements at most.
+#pragma once
+
+#include "engine/differences.hpp"
+
+#include "postgres/conditions/program.hpp"
+
+namespace phen {
+
+// A head variable's column. Rows that stand for detections call these k1, k2, ...
+struct KeyColumn {
+    std::string name; // quoted for SQL
+    RowStore::Column stored;
+    Oid equality; // InvalidOid if the type cannot be sorted, and must be compared as text
+};
+
+std::vector<KeyColumn> key_columns(Program& program, const Phenomenon& definition);
+
+// The key columns, followed by timestamps with these names.
+std::vector<RowStore::Column> with_times(const std::vector<KeyColumn>& keys,
+                                         std::initializer_list<const char*> times);
+
+// no_value becomes NULL.
+SqlValues key_values(Program& program, const Phenomenon& definition, const Key& key);
+
+class TableWriter {
+public:
+    TableWriter(Program& program, const Phenomenon& definition);
+
+    void add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end);
+
+    // Also notifies listeners. Returns the number of rows changed.
+    std::int64_t apply(Time query_time);
+
+    std::array<RowStore*, 3> unwritten() { return {&inserted, &updated, &deleted}; }
+
+    const std::string table;
+    const std::vector<KeyColumn> keys;
+
+private:
+    std::string match() const;
+
+    std::string stream_name;
+    std::string table_name;
+    std::vector<RowStore::Column> columns = with_times(keys, {"start_time", "old_end", "new_end"});
+    RowStore inserted{"changes", columns};
+    RowStore updated{"changes", columns};
+    RowStore deleted{"changes", columns};
+};
+
+} // namespace phen

@@ -1,0 +1,215 @@
+#include "language/names.hpp"
+#include "language/parser.hpp"
+
+#include <algorithm>
+
+#include "postgres/catalogue/stream.hpp"
+#include "postgres/server/times.hpp"
+#include "postgres/server/versions.hpp"
+
+extern "C" {
+#include "access/xact.h"
+#include "commands/tablecmds.h"
+#include "storage/lmgr.h"
+#include "utils/acl.h"
+#include "utils/lsyscache.h"
+}
+
+namespace phen {
+namespace {
+
+std::optional<Stream> read_stream(const std::string& name) {
+    std::optional<Stream> found;
+    execute_on_catalogue(
+        R"(SELECT s.id, c.relnamespace, s.anchor, s.schemas, s.step, s.window_size, s.resolution, s.since,
+                  s.query_time, s.window_start
+           FROM phen_catalog.stream s
+           JOIN pg_class c ON c.oid = s.anchor
+           JOIN pg_namespace n ON n.oid = c.relnamespace AND n.nspname = s.name
+           WHERE s.name = $1)",
+        {sql_text(name)}, [&](const SqlRow& row) {
+            Stream& stream = found.emplace();
+            stream.id = row.integer(0);
+            stream.name = name;
+            stream.schema = row.oid(1);
+            stream.anchor = row.oid(2);
+            stream.schemas = row.text(3);
+            stream.step = duration_of(DatumGetIntervalP(row.values[4]), "step");
+            stream.window = duration_of(DatumGetIntervalP(row.values[5]), "window_size");
+            stream.tick = duration_of(DatumGetIntervalP(row.values[6]), "resolution");
+            stream.since = row.time(7, distant_past);
+            stream.query_time = row.time(8, distant_past);
+            stream.window_start = row.time(9, floor_to_tick(stream.since, stream.tick));
+        });
+    if (found)
+        found->owner = owner_of_schema(found->schema);
+    return found;
+}
+
+void read_phenomena(Stream& stream) {
+    execute_on_catalogue(
+        R"(SELECT id, name, definition, depends_on, relation, computed_as, oldest_seen, purged_before,
+                  tracked_table, tracked_by, unusable_rows, last_deleted, oldest_after_strays
+           FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
+        {sql_integer(stream.id)}, [&](const SqlRow& row) {
+            stream.phenomena.push_back(
+                {row.integer(0), row.text(1), row.text(2), row.texts(3), row.oid(4),
+                 row.nulls[5] ? std::nullopt : std::optional(static_cast<Fingerprint>(row.integer(5))),
+                 row.time(6, open_end), row.time(7, distant_past), row.oid(8), row.text(9),
+                 row.nulls[10] ? std::nullopt : std::optional(row.integer(10)), row.time(11, distant_past),
+                 row.time(12, open_end)});
+        });
+    execute_on_catalogue(
+        "SELECT unnest(written_sql), unnest(resolved_sql) FROM phen_catalog.stream WHERE id = $1",
+        {sql_integer(stream.id)},
+        [&](const SqlRow& row) { stream.resolved_sql.emplace(row.text(0), row.text(1)); });
+}
+
+void check_rights(const Stream& stream, Access access) {
+    if (access == Access::change && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
+        throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "must be owner of stream " + quoted(stream.name));
+    if (!server([&] { return may_use_schema(stream.schema, GetUserId()); }))
+        throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "permission denied for stream " + quoted(stream.name),
+                       "Its owner can grant USAGE on its schema.");
+}
+
+// ALTER SCHEMA ... OWNER TO hands the stream over, so what phen made in the schema follows.
+void hand_objects_to_owner(const Stream& stream) {
+    if (owner_of_relation(stream.anchor) == stream.owner)
+        return;
+    std::vector<Oid> relations{stream.anchor};
+    for (const StoredPhenomenon& phenomenon : stream.phenomena)
+        relations.push_back(phenomenon.relation);
+    server([&] {
+        for (const Oid relation : relations)
+            if (get_rel_namespace(relation) == stream.schema)
+                ATExecChangeOwner(relation, stream.owner, true, AccessExclusiveLock);
+        CommandCounterIncrement();
+    });
+}
+
+} // namespace
+
+StoredPhenomenon* Stream::find(const std::string& utf8_name) {
+    const auto found = std::ranges::find(phenomena, from_utf8(utf8_name), &StoredPhenomenon::name);
+    return found == phenomena.end() ? nullptr : &*found;
+}
+
+StoredPhenomenon& Stream::stored(const Phenomenon& phenomenon) {
+    if (StoredPhenomenon* found = find(phenomenon.name()))
+        return *found;
+    throw std::logic_error("the catalogue does not match its own definitions");
+}
+
+std::vector<Statement> Stream::statements() const {
+    std::vector<Statement> all;
+    for (const StoredPhenomenon& phenomenon : phenomena)
+        std::ranges::move(parse(to_utf8(phenomenon.definition)), std::back_inserter(all));
+    return all;
+}
+
+Time Stream::window_start_after(Time time) const {
+    const Time start = as_timestamp(later_by(earlier_by(time, window - step), 1));
+    return std::max(window_start, floor_to_tick(start, tick));
+}
+
+std::optional<Stream> find_stream(const std::string& name, Access access) {
+    if (access == Access::change)
+        server([] { PreventCommandIfReadOnly("a change to a stream"); });
+    // The stream may be dropped, made anew or given away while this waits for its lock.
+    for (Oid locked = InvalidOid;;) {
+        std::optional<Stream> stream = read_stream(name);
+        if (!stream)
+            return std::nullopt;
+        check_rights(*stream, access);
+        if (access == Access::change && stream->anchor != locked) {
+            locked = stream->anchor;
+            server([&] { LockRelationOid(locked, ShareUpdateExclusiveLock); });
+            continue;
+        }
+        // Every change updates this row, so a snapshot from before the last one fails here.
+        if (access == Access::change && IsolationUsesXactSnapshot())
+            execute_on_catalogue("SELECT FROM phen_catalog.stream WHERE id = $1 FOR NO KEY UPDATE",
+                                 {sql_integer(stream->id)});
+        read_phenomena(*stream);
+        if (access == Access::change)
+            hand_objects_to_owner(*stream);
+        return stream;
+    }
+}
+
+Stream open_stream(const std::string& name, Access access) {
+    if (std::optional<Stream> stream = find_stream(name, access))
+        return std::move(*stream);
+    throw SqlError(ERRCODE_UNDEFINED_OBJECT, "stream " + quoted(name) + " does not exist",
+                   "phen_create makes a stream, and the view phen_streams lists them.");
+}
+
+void hand_streams_to_owners() {
+    std::vector<std::string> names;
+    execute_on_catalogue(R"(SELECT s.name FROM phen_catalog.stream s
+                            JOIN pg_class c ON c.oid = s.anchor JOIN pg_namespace n ON n.oid = c.relnamespace
+                            WHERE c.relowner <> n.nspowner)",
+                         {}, [&](const SqlRow& row) { names.push_back(row.text(0)); });
+    for (const std::string& name : names)
+        if (std::optional<Stream> stream = read_stream(name)) {
+            server([&] { LockRelationOid(stream->anchor, ShareUpdateExclusiveLock); });
+            read_phenomena(*stream);
+            hand_objects_to_owner(*stream);
+        }
+}
+
+void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& phenomenon) {
+    execute_on_catalogue(
+        R"(INSERT INTO phen_catalog.phenomenon (stream_id, name, kind, is_input, level, depends_on, definition)
+           VALUES ($1, $2, $3, $4, $5, $6, $7)
+           ON CONFLICT (stream_id, name) DO UPDATE
+           SET (kind, is_input, level, depends_on, definition) = ($3, $4, $5, $6, $7)
+           RETURNING id)",
+        {sql_integer(stream.id), sql_text(stored.name), sql_text(kind_name(phenomenon.kind())),
+         SqlValue{BOOLOID, BoolGetDatum(phenomenon.is_input())}, sql_integer(phenomenon.level),
+         sql_texts(stored.depends_on), sql_text(stored.definition)},
+        [&](const SqlRow& row) { stored.id = row.integer(0); });
+}
+
+void store_state(const StoredPhenomenon& stored) {
+    execute_on_catalogue(
+        R"(UPDATE phen_catalog.phenomenon
+           SET (relation, computed_as, oldest_seen, purged_before, tracked_table, tracked_by, unusable_rows,
+                last_deleted, oldest_after_strays) = ($2, $3, $4, $5, $6, $7, $8, $9, $10)
+           WHERE id = $1)",
+        {sql_integer(stored.id), sql_relation(stored.relation),
+         stored.computed_as ? sql_integer(static_cast<std::int64_t>(*stored.computed_as)) : sql_null(INT8OID),
+         sql_time_or_null(stored.oldest_seen), sql_time_or_null(stored.purged_before),
+         sql_relation(stored.tracked_table), sql_text(stored.tracked_by),
+         stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID),
+         sql_time_or_null(stored.last_deleted), sql_time_or_null(stored.oldest_after_strays)});
+}
+
+void store_clock(const Stream& stream) {
+    execute_on_catalogue(
+        "UPDATE phen_catalog.stream SET query_time = $2, window_start = $3 WHERE id = $1",
+        {sql_integer(stream.id), sql_time_or_null(stream.query_time), sql_time_or_null(stream.window_start)});
+}
+
+void forget_phenomenon(std::int64_t id) {
+    for (const char* sql : {"DELETE FROM phen_catalog.change_log WHERE input_id = $1",
+                            "DELETE FROM phen_catalog.known_partition WHERE input_id = $1",
+                            "DELETE FROM phen_catalog.phenomenon WHERE id = $1"})
+        execute_on_catalogue(sql, {sql_integer(id)});
+}
+
+void forget_stream(std::int64_t id) {
+    std::vector<std::int64_t> phenomena;
+    execute_on_catalogue("SELECT id FROM phen_catalog.phenomenon WHERE stream_id = $1", {sql_integer(id)},
+                         [&](const SqlRow& row) { phenomena.push_back(row.integer(0)); });
+    std::ranges::for_each(phenomena, forget_phenomenon);
+    for (const char* sql : {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1",
+                            "DELETE FROM phen_catalog.history WHERE stream_id = $1",
+                            "DELETE FROM phen_catalog.run WHERE stream_id = $1",
+                            "DELETE FROM phen_catalog.schedule WHERE stream_id = $1",
+                            "DELETE FROM phen_catalog.stream WHERE id = $1"})
+        execute_on_catalogue(sql, {sql_integer(id)});
+}
+
+} // namespace phen

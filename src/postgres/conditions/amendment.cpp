@@ -1,0 +1,44 @@
+#include "language/names.hpp"
+
+#include <set>
+
+#include "postgres/conditions/amendment.hpp"
+
+namespace phen {
+
+Program compile_amended(Stream& stream, const std::vector<Statement>& given, const Preparation& prepare) {
+    std::vector<Statement> statements = stream.statements();
+    std::set<std::string> names;
+    for (const Statement& statement : given) {
+        // A repeated name is added twice, for the checker to refuse.
+        const bool is_repeat = !names.insert(statement.name.text).second;
+        const auto old =
+            std::ranges::find(statements, statement.name.text, [](auto& s) { return s.name.text; });
+        if (!is_repeat)
+            prepare(statement, old == statements.end() ? nullptr : &*old);
+        (is_repeat || old == statements.end() ? statements.emplace_back() : *old) = statement;
+    }
+    try {
+        return {stream, statements};
+    } catch (DefinitionError& error) {
+        // A change can break a definition that the caller did not give, whose lines are not those of the
+        // given text.
+        const auto& text = error.diagnostic.place.source;
+        const auto broken = std::ranges::find(statements, text, [](auto& s) { return s.extent.source; });
+        if (broken != statements.end() && (given.empty() || text != given.front().extent.source))
+            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
+        throw;
+    }
+}
+
+void warn_about(const Plan& plan, const Extent& place) {
+    std::set<std::pair<std::size_t, std::string>> shown; // a part may be planned in two divisions
+    for (const Diagnostic& warning : plan.warnings)
+        if (warning.place.source == place.source &&
+            shown.emplace(warning.place.begin, warning.message).second) {
+            const SqlError located = located_error(ERRCODE_WARNING, warning);
+            report(WARNING, located.message, located.hint, located.detail);
+        }
+}
+
+} // namespace phen

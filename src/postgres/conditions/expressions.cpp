@@ -1,0 +1,171 @@
+#include "language/diagnostic.hpp"
+
+#include "postgres/conditions/expressions.hpp"
+#include "postgres/conditions/subexpression.hpp"
+#include "postgres/server/roles.hpp"
+#include "postgres/server/settings.hpp"
+
+extern "C" {
+#include "access/transam.h"
+#include "executor/executor.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_collate.h"
+#include "parser/parse_expr.h"
+#include "parser/parser.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/ruleutils.h"
+}
+
+namespace phen {
+namespace {
+
+// What each $n stands for.
+using Substitutes = std::vector<Node*>;
+
+Node* make_parameter(std::size_t number, const TypeInfo& type) {
+    return server([&] {
+        Param* parameter = makeNode(Param);
+        parameter->paramkind = PARAM_EXTERN;
+        parameter->paramid = static_cast<int>(number);
+        parameter->paramtype = type.base;
+        parameter->paramtypmod = -1;
+        parameter->paramcollid = type.collation;
+        parameter->location = -1;
+        return reinterpret_cast<Node*>(parameter);
+    });
+}
+
+Node* make_constant(const Parameter& parameter, Dictionary& dictionary) {
+    const TypeInfo& type = dictionary.type(parameter.type);
+    const Datum datum = dictionary.datum_of(dictionary.parse(from_utf8(parameter.text), type), type);
+    return server([&] {
+        return reinterpret_cast<Node*>(
+            makeConst(type.base, -1, type.collation, type.length, datum, false, type.by_value));
+    });
+}
+
+Substitutes variables_of(const SqlRequest& request, Dictionary& dictionary) {
+    Substitutes substitutes;
+    for (const ValueType type : request.variables)
+        substitutes.push_back(make_parameter(substitutes.size() + 1, dictionary.type(type)));
+    return substitutes;
+}
+
+Node* substitute(ParseState* state, ParamRef* reference) {
+    const auto& substitutes = *static_cast<const Substitutes*>(state->p_ref_hook_state);
+    const auto index = static_cast<std::size_t>(reference->number) - 1;
+    return index < substitutes.size() ? static_cast<Node*>(copyObjectImpl(substitutes[index])) : nullptr;
+}
+
+Node* analyse(const std::string& text, Substitutes& substitutes, Expected expected) {
+    const std::string statement = "SELECT " + text;
+    Node* tree = server([&] {
+        List* parsed = raw_parser(statement.c_str(), RAW_PARSE_DEFAULT);
+        const auto* select = castNode(SelectStmt, linitial_node(RawStmt, parsed)->stmt);
+        ParseState* state = make_parsestate(nullptr);
+        state->p_paramref_hook = substitute;
+        state->p_ref_hook_state = &substitutes;
+        Node* result =
+            transformExpr(state, linitial_node(ResTarget, select->targetList)->val, EXPR_KIND_SELECT_TARGET);
+        if (state->p_hasSubLinks)
+            ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("a condition cannot hold a query"));
+        if (state->p_hasAggs)
+            ereport(ERROR, errcode(ERRCODE_GROUPING_ERROR), errmsg("a condition cannot call an aggregate"),
+                    errhint("Compute it in a view, and declare the view as an input."));
+        if (state->p_hasTargetSRFs)
+            ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+                    errmsg("a condition cannot call a function that returns a set"),
+                    errhint("\"X is any A\" gives X each element of the array A."));
+        if (exprType(result) == UNKNOWNOID)
+            result = coerce_to_specific_type(state, result, expected == Expected::boolean ? BOOLOID : TEXTOID,
+                                             "is");
+        assign_expr_collations(state, result);
+        free_parsestate(state);
+        return result;
+    });
+    const Oid type = server([&] { return getBaseType(exprType(tree)); });
+    const std::string type_name = server([&] { return format_type_be(type); });
+    if (expected == Expected::boolean && type != BOOLOID)
+        throw SqlError(ERRCODE_DATATYPE_MISMATCH,
+                       "a condition must be true or false, not of type " + type_name);
+    if (expected == Expected::array && !OidIsValid(server([&] { return get_element_type(type); })))
+        throw SqlError(ERRCODE_DATATYPE_MISMATCH, "\"is any\" needs an array, not type " + type_name,
+                       "A constant gets its type from a cast, as in '{1,2}'::int[].");
+    if (expected != Expected::boolean && server([&] { return get_typtype(type); }) == TYPTYPE_PSEUDO)
+        throw SqlError(ERRCODE_DATATYPE_MISMATCH, "a variable cannot have type " + type_name);
+    if (server([&] { return contain_volatile_functions(tree); }))
+        throw SqlError(ERRCODE_INVALID_OBJECT_DEFINITION, "a condition cannot call a volatile function",
+                       "Rows are read more than once, so functions must be IMMUTABLE or STABLE.");
+    return tree;
+}
+
+// NULLIF cannot name its operator's schema, so its text would later mean another comparison.
+void check_nullif(const Node* tree) {
+    const List* nodes = nodes_of(reinterpret_cast<const Expr*>(tree));
+    for (int index = 0; index < list_length(nodes); ++index)
+        if (const auto* node = static_cast<const NullIfExpr*>(list_nth(nodes, index));
+            IsA(node, NullIfExpr) && node->opno >= FirstNormalObjectId)
+            throw SqlError(ERRCODE_FEATURE_NOT_SUPPORTED,
+                           std::string("nullif cannot compare values of type ") +
+                               server([&] { return format_type_be(node->opresulttype); }),
+                           "Compare them with <>, or call nullif in a function of your own.");
+}
+
+} // namespace
+
+std::string resolve_names(const SqlRequest& request, Dictionary& dictionary) {
+    Substitutes substitutes = variables_of(request, dictionary);
+    for (const Parameter& parameter : request.parameters)
+        substitutes.push_back(make_parameter(substitutes.size() + 1, dictionary.type(parameter.type)));
+    Node* tree = analyse(from_utf8(request.text), substitutes, request.expected);
+    check_nullif(tree);
+
+    const ActingAs with_no_schemas(GetUserId());
+    return server([&] { return deparse_expression(tree, NIL, false, false); });
+}
+
+CompiledExpression::CompiledExpression(const std::string& resolved, const SqlRequest& request,
+                                       Dictionary& dictionary)
+    : extent(request.extent) {
+    Substitutes substitutes = variables_of(request, dictionary);
+    for (const Parameter& parameter : request.parameters)
+        substitutes.push_back(make_constant(parameter, dictionary));
+    Node* tree = nullptr;
+    {
+        const ActingAs with_no_schemas(GetUserId());
+        tree = analyse(resolved, substitutes, request.expected);
+    }
+    server([&] {
+        const Oid type = exprType(tree);
+        result_type = {request.expected == Expected::array ? get_base_element_type(type) : type,
+                       exprTypmod(tree), exprCollation(tree)};
+        planned = expression_planner(reinterpret_cast<Expr*>(tree));
+        state = ExecInitExpr(planned, nullptr);
+        context = CreateStandaloneExprContext();
+        context->ecxt_param_list_info = makeParamList(static_cast<int>(request.variables.size()));
+        for (std::size_t i = 0; i < request.variables.size(); ++i)
+            context->ecxt_param_list_info->params[i] = {0, false, 0, exprType(substitutes[i])};
+    });
+    if (settings::fast_paths && request.expected == Expected::boolean)
+        quick = make_quick_test(planned);
+}
+
+std::optional<Datum> CompiledExpression::evaluate(std::span<const Datum> arguments) const {
+    for (std::size_t i = 0; i < arguments.size(); ++i)
+        context->ecxt_param_list_info->params[i].value = arguments[i];
+    bool is_null = false;
+    try {
+        context->ecxt_per_tuple_memory = CurrentMemoryContext;
+        const Datum result = server([&] { return ExecEvalExpr(state, context, &is_null); });
+        return is_null ? std::nullopt : std::optional(result);
+    } catch (const ServerError& error) {
+        add_context(error, "while evaluating " + from_utf8(std::string(extent.text())));
+        throw;
+    }
+}
+
+} // namespace phen

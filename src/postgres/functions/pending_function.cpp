@@ -1,0 +1,101 @@
+// phen_pending: asks the last query again, without storing anything, for what is still undecided.
+#include "postgres/batch/memory_store.hpp"
+#include "postgres/batch/reader.hpp"
+#include "postgres/batch/writer.hpp"
+#include "postgres/server/calls.hpp"
+
+extern "C" {
+#include "utils/acl.h"
+#include "utils/rls.h"
+}
+
+namespace phen {
+namespace {
+
+struct Listed {
+    const Output* output;
+    const Phenomenon* definition;
+    std::unique_ptr<RowStore> rows;
+};
+
+// No policy can judge a detection that is not yet a row, so row security hides them all.
+bool may_read_all(Oid table, Oid caller, Oid owner) {
+    return server([&] {
+        return pg_class_aclcheck(table, caller, ACL_SELECT) == ACLCHECK_OK &&
+               (has_privs_of_role(caller, owner) || check_enable_rls(table, caller, true) != RLS_ENABLED);
+    });
+}
+
+// Those whose working memory is up to date, and whose tables the caller may read.
+std::vector<Listed> listed_outputs(Program& program, const Division& division, Oid caller) {
+    std::vector<Listed> listed;
+    for (const Output& output : division.outputs) {
+        const Phenomenon& definition = program.plan.phenomena[output.phenomenon];
+        const StoredPhenomenon& stored = program.stream.stored(definition);
+        if (definition.kind() == Kind::dynamic && stored.computed_as == output.fingerprint &&
+            may_read_all(stored.relation, caller, program.stream.owner))
+            listed.push_back({&output, &definition,
+                              std::make_unique<RowStore>(
+                                  "pending", with_times(key_columns(program, definition), {"start_time"}))});
+    }
+    return listed;
+}
+
+void add_results(const Listed& listed, const ResultRows& result) {
+    Filter query;
+    std::vector<std::string> pairs;
+    for (const Column& column : listed.definition->columns)
+        pairs.push_back(query.add(sql_text(from_utf8(column.name))) + ", k" +
+                        std::to_string(pairs.size() + 1));
+    const SqlValue name = sql_text(from_utf8(listed.definition->name()));
+    execute("SELECT pg_catalog.jsonb_build_object(" + comma_separated(pairs) +
+                "), start_time FROM pending ORDER BY 2, 1",
+            query.arguments,
+            [&](const SqlRow& row) {
+                result.add({name, {JSONBOID, row.values[0]}, {TIMESTAMPTZOID, row.values[1]}});
+            },
+            {listed.rows.get()});
+}
+
+void list_pending(Program& program, const Division& division, Oid caller, const ResultRows& result) {
+    const Stream& stream = program.stream;
+    const std::vector<Listed> listed = listed_outputs(program, division, caller);
+    if (listed.empty())
+        return;
+    const Scan window{{&division}, stream.window_start, stream.query_time, stream.query_time, std::nullopt};
+    Reading reading = read_input(program, window, open_end, {}).value_or(Reading());
+    FactStore& facts = reading.facts.at(0);
+    MemoryStore store(program, division);
+    for (const std::string& entity : store.entities_with_memory())
+        facts.entity(program.entity_named(division, entity));
+
+    const Query query{stream.query_time, stream.window_start, Purpose::list_incomplete};
+    store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory&) {
+        for (const Listed& each : listed)
+            for (const PendingStart& point : answer.flows[each.output->node].incomplete) {
+                SqlValues row = key_values(program, *each.definition, head_key(*each.output, point.key));
+                row.push_back(sql_time(point.start));
+                each.rows->add(row);
+            }
+    });
+    for (const Listed& each : listed)
+        add_results(each, result);
+}
+
+} // namespace
+} // namespace phen
+
+PHEN_FUNCTION(phen_pending_here) {
+    using namespace phen;
+    const ResultRows result(fcinfo);
+    // A run that commits meanwhile must not move the memory away from the clock.
+    const FixedSnapshot one_moment;
+    Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
+    const Oid caller = GetUserId();
+    const ActingAs owner(stream.owner, stream.schemas);
+    Program program(stream);
+    if (stream.has_run())
+        for (const Division& division : program.plan.divisions)
+            list_pending(program, division, caller, result);
+    PG_RETURN_VOID();
+}

@@ -1,0 +1,39 @@
+// Makes part of a detection table equal to what a replay found, by differences only.
+#pragma once
+
+#include "postgres/batch/writer.hpp"
+
+namespace phen {
+
+// Detections that end before these times are not removed, or not added.
+struct Protection {
+    Time from_removal = distant_past;
+    Time from_addition = distant_past;
+};
+
+class Reconciler {
+public:
+    Reconciler(Program& program, const Phenomenon& definition, Protection spared);
+
+    // The part to compare: of each entity named, the detections that end from that time on.
+    void include(Program& program, Value entity, Time ends_from);
+    void include_others(Time ends_from) { others_from = ends_from; }
+
+    void add_found(SqlValues key, Span span);
+
+    // Returns the number of rows changed.
+    std::int64_t apply(Time query_time);
+
+private:
+    std::string differences_sql() const;
+
+    TableWriter writer;
+    Protection protection;
+    std::optional<std::size_t> entity_column;
+    ValueType entity_type;
+    RowStore found;
+    RowStore scope;
+    std::optional<Time> others_from;
+};
+
+} // namespace phen

@@ -1,0 +1,196 @@
+#include "engine/rewind.hpp"
+
+#include <bit>
+#include <set>
+
+#include "postgres/batch/batching.hpp"
+#include "postgres/batch/memory_store.hpp"
+#include "postgres/run/purges.hpp"
+#include "postgres/run/replay.hpp"
+#include "postgres/server/times.hpp"
+
+namespace phen {
+namespace {
+
+// Entities that are read again together.
+struct Cohort {
+    Time restart = open_end;
+    std::set<std::string> entities;
+};
+
+class Replayer {
+public:
+    Replayer(Program& compiled, const Replay& wanted, RowCounts& totals)
+        : program(compiled), stream(compiled.stream), request(wanted), counts(totals),
+          division(compiled.plan.divisions[wanted.division]) {
+        for (const Output& output : division.outputs)
+            reconcilers.emplace_back(program, program.plan.phenomena[output.phenomenon],
+                                     request.protection[reconcilers.size()]);
+    }
+
+    void run() {
+        if (request.entities)
+            rewind_all(*request.entities);
+        else
+            rewind_everyone();
+        for (auto& [age, cohort] : cohorts)
+            read_again(cohort);
+        for (Reconciler& reconciler : reconcilers)
+            counts.written += reconciler.apply(stream.query_time);
+    }
+
+private:
+    RewindRequest rewind_to(Time time) const {
+        return {std::min(floor_to_tick(time, stream.tick), stream.window_start), request.is_repair,
+                stream.window_start,
+                request.is_repair ? edges_for_repair(program, request.purged_before, time)
+                                  : request.purged_before};
+    }
+
+    // One report from long ago must not have the history of every other late entity read again.
+    Cohort& cohort_for(Time restart) {
+        const auto age = static_cast<std::uint64_t>(length({restart, stream.window_start}) / USECS_PER_HOUR);
+        Cohort& cohort = cohorts[request.entities ? std::bit_width(age) / 2 : 0];
+        cohort.restart = std::min(cohort.restart, restart);
+        return cohort;
+    }
+
+    void rewind_everyone() {
+        std::map<std::string, Time> entities;
+        const MemoryStore store(program, division);
+        for (const auto& known : {store.entities_with_memory(), store.entities_with_history()})
+            for (const std::string& entity : known)
+                entities.emplace(entity, request.changed_from);
+        if (!division.entity_type)
+            entities.emplace("", request.changed_from);
+        rewind_all(entities);
+        if (!division.entity_type)
+            return;
+
+        // An entity of which nothing is stored has nothing to rewind, and takes all the input that is read.
+        const Time restart = rewind(program.engine(division), empty_memory(division),
+                                    History(division.nodes.size()), rewind_to(request.changed_from))
+                                 .restart;
+        for (Reconciler& reconciler : reconcilers)
+            reconciler.include_others(cohort_for(restart).restart);
+    }
+
+    void rewind_all(const std::map<std::string, Time>& changes) {
+        // Two spellings of one entity, such as 1.0 and 1, are one.
+        std::map<Value, Time> times;
+        for (const auto& [text, time] : changes) {
+            Time& earliest = times.try_emplace(program.entity_named(division, text), time).first->second;
+            earliest = std::min(earliest, time);
+        }
+        MemoryStore store(program, division);
+        for (auto next = times.begin(); next != times.end();) {
+            const ScopedContext chunk_memory;
+            std::vector<Value> entities;
+            for (; next != times.end() && entities.size() < entities_per_chunk / 10; ++next)
+                entities.push_back(next->first);
+            const auto stored = store.load(entities);
+            const auto histories = store.take_history(entities);
+            for (std::size_t i = 0; i < entities.size(); ++i)
+                rewind_one(store, entities[i], stored[i], histories[i], times[entities[i]]);
+            store.flush();
+        }
+    }
+
+    template <typename Stored>
+    auto decode(const MemoryStore& store, Value entity, const Stored& stored) const {
+        try {
+            return store.decode(entity, stored);
+        } catch (const SqlError& error) {
+            if (!request.discards_damage)
+                throw;
+            report(WARNING, error.message, {}, "It is being rebuilt from the input.");
+            return store.decode(entity, Stored());
+        }
+    }
+
+    void rewind_one(MemoryStore& store, Value entity, const MemoryStore::Stored& stored,
+                    const std::vector<std::string>& history, Time changed_from) {
+        const Checkpoint checkpoint = rewind(program.engine(division), decode(store, entity, stored),
+                                             decode(store, entity, history), rewind_to(changed_from));
+        store.save(entity, checkpoint.memory, open_end, stored);
+        store.append(entity, checkpoint.history);
+        for (std::size_t i = 0; i < reconcilers.size(); ++i)
+            reconcilers[i].include(program, entity, checkpoint.unsettled_ends[i]);
+        cohort_for(checkpoint.restart).entities.insert(program.entity_text(entity));
+    }
+
+    void read_again(Cohort& cohort) {
+        Batcher batcher;
+        Time from = floor_to_tick(cohort.restart, stream.tick);
+        Time after = earlier_by(from, 1);
+        for (bool is_first = true; is_first || after < stream.query_time; is_first = false) {
+            // A new program forgets the values that the last batch interned.
+            std::optional<Program> fresh;
+            Program& current = is_first ? program : fresh.emplace(stream);
+            after = read_batch(current, batcher, cohort, from, after);
+            from = std::min(stream.window_start, floor_to_tick(later_by(after, 1), stream.tick));
+        }
+    }
+
+    // Every batch is asked at the stream's own query time: only what it settles is used, until the last.
+    Time read_batch(Program& current, Batcher& batcher, Cohort& cohort, Time from, Time after) {
+        const Division& part = current.plan.divisions[request.division];
+        Scan scan{{&part}, from, stream.query_time, stream.query_time, std::nullopt};
+        if (request.entities && part.entity_type)
+            std::ranges::transform(cohort.entities, std::back_inserter(scan.entities.emplace()),
+                                   [&](const std::string& text) { return current.entity_named(part, text); });
+        Reading reading = batcher.read(current, scan, after);
+        counts.read += reading.rows;
+        note_oldest_rows(current, reading.oldest);
+
+        FactStore& facts = reading.facts[0];
+        const bool is_last = scan.until == stream.query_time;
+        if (!request.entities)
+            for (const FactStore::Entity& entity : facts.entities())
+                cohort.entities.insert(current.entity_text(entity.value));
+        if (is_last)
+            for (const std::string& text : cohort.entities)
+                facts.entity(current.entity_named(part, text));
+
+        const Query query{stream.query_time,
+                          std::min(stream.window_start, floor_to_tick(later_by(scan.until, 1), stream.tick))};
+        MemoryStore store(current, part);
+        store.advance(facts, query, !is_last, [&](const Answer& answer, WorkingMemory& memory) {
+            stage(current, part, answer, is_last);
+            if (is_last)
+                note_reported(part, answer, memory);
+        });
+        store.flush();
+        return scan.until;
+    }
+
+    void stage(Program& current, const Division& part, const Answer& answer, bool with_unsettled) {
+        for (std::size_t i = 0; i < part.outputs.size(); ++i) {
+            const Output& output = part.outputs[i];
+            const Flow& flow = answer.flows[output.node];
+            for (const Row& row : flow.table) {
+                const SqlValues key =
+                    key_values(current, current.plan.phenomena[output.phenomenon], head_key(output, row.key));
+                for (const Span span : row.spans)
+                    if (with_unsettled || span.end < flow.frontier.ends)
+                        reconcilers[i].add_found(key, span);
+            }
+        }
+    }
+
+    Program& program;
+    Stream& stream;
+    const Replay& request;
+    RowCounts& counts;
+    const Division& division;
+    std::deque<Reconciler> reconcilers;
+    std::map<std::uint64_t, Cohort> cohorts;
+};
+
+} // namespace
+
+void replay(Program& program, const Replay& request, RowCounts& counts) {
+    Replayer(program, request, counts).run();
+}
+
+} // namespace phen

@@ -1,0 +1,53 @@
+// Whose rights, and which settings, the work runs with.
+#pragma once
+
+#include <string>
+
+#include "postgres/server/sql.hpp"
+
+namespace phen {
+
+// Settings that last for a scope.
+class ScopedSettings {
+public:
+    ScopedSettings();
+    ~ScopedSettings();
+    ScopedSettings(const ScopedSettings&) = delete;
+    ScopedSettings& operator=(const ScopedSettings&) = delete;
+
+    static void set(const char* name, const std::string& value);
+
+private:
+    int level;
+};
+
+// Acts as `role` in a security-restricted operation, as REFRESH MATERIALIZED VIEW does. `schemas` follow
+// pg_catalog in the search path. Settings that change how values are read and written are fixed, so that a
+// result never depends on who asked for it.
+class ActingAs {
+public:
+    explicit ActingAs(Oid role, const std::string& schemas = {});
+    ~ActingAs();
+    ActingAs(const ActingAs&) = delete;
+    ActingAs& operator=(const ActingAs&) = delete;
+
+private:
+    ScopedSettings settings;
+    Oid outer_role = InvalidOid;
+    int outer_context = 0;
+};
+
+// The caller's search path as a list for ActingAs, without pg_catalog and temporary schemas.
+std::string callers_schemas();
+
+bool catalogue_exists();
+
+// Runs one of phen's own statements as the catalogue's owner. `visit` must not run users' code.
+std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& arguments = {},
+                                   const RowVisitor& visit = {},
+                                   const std::vector<const RowStore*>& tables = {});
+
+Oid owner_of_schema(Oid schema);
+Oid owner_of_relation(Oid relation);
+
+} // namespace phen

@@ -1,0 +1,289 @@
+#include <cstdlib>
+#include <utility>
+
+#include "postgres/tracking/trigger_functions.hpp"
+
+#include "postgres/conditions/dictionary.hpp"
+#include "postgres/server/heap.hpp"
+#include "postgres/server/roles.hpp"
+#include "postgres/tracking/change_log.hpp"
+#include "postgres/tracking/tracked_input.hpp"
+
+extern "C" {
+#include "access/xact.h"
+#include "catalog/partition.h"
+#include "commands/trigger.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+}
+
+namespace phen {
+namespace {
+
+// After the input's id come a row's entity, start and end. An update adds the other columns, and then gives
+// them all again for the new row.
+constexpr int first_of_row = 1;
+constexpr int row_width = 3;
+
+using Command = std::pair<SubTransactionId, CommandId>;
+
+struct DeletedRow {
+    Command command;
+    NoteTaker::Layout layout;
+    std::optional<OwnedDatum> entity;
+    std::optional<Span> times;
+};
+
+struct Tracked {
+    explicit Tracked(const TrackedInput& found) : source(found), taker(found.window_start) {}
+
+    TrackedInput source;
+    NoteTaker taker;
+    bool is_confirmed = false;
+    // An update that moves a row to another partition shows as a delete, and then at once an insert.
+    std::optional<DeletedRow> perhaps_moving;
+};
+
+// Notes are kept until the transaction ends, as a rollback to a savepoint may take them out of the log again.
+struct ConfirmedNotes {
+    std::int64_t input_id;
+    NoteTaker taker;
+    SubTransactionId stored_in = InvalidSubTransactionId;
+};
+
+std::map<std::int64_t, Tracked>& inputs_written() {
+    static std::map<std::int64_t, Tracked> inputs;
+    return inputs;
+}
+
+std::vector<ConfirmedNotes>& confirmed_notes() {
+    static std::vector<ConfirmedNotes> notes;
+    return notes;
+}
+
+void at_transaction_event(XactEvent event, void* /*argument*/) {
+    if (inputs_written().empty() && confirmed_notes().empty())
+        return;
+    if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) {
+        enter_cpp(
+            [](FunctionCallInfo) {
+                server([] { PushActiveSnapshot(GetTransactionSnapshot()); });
+                // A transaction can be made read-only after it has written. An abort resets this too.
+                const bool was_read_only = std::exchange(XactReadOnly, false);
+                store_pending_notes();
+                XactReadOnly = was_read_only;
+                server(PopActiveSnapshot);
+                return Datum{0};
+            },
+            nullptr);
+    } else {
+        inputs_written().clear();
+        confirmed_notes().clear();
+    }
+}
+
+void at_subtransaction_event(SubXactEvent event, SubTransactionId ending, SubTransactionId /*parent*/,
+                             void* /*argument*/) {
+    if (event == SUBXACT_EVENT_ABORT_SUB)
+        for (ConfirmedNotes& notes : confirmed_notes())
+            if (notes.stored_in >= ending)
+                notes.stored_in = InvalidSubTransactionId;
+}
+
+// The statement's own number, which stays the same when other triggers run commands.
+Command current_command() {
+    return {GetCurrentSubTransactionId(),
+            ActiveSnapshotSet() ? GetActiveSnapshot()->curcid : GetCurrentCommandId(false)};
+}
+
+void settle_deleted_row(Tracked& input, bool has_moved) {
+    if (!input.perhaps_moving)
+        return;
+    const DeletedRow& row = *input.perhaps_moving;
+    if (has_moved)
+        input.taker.note_removed_row(row.layout, {row.entity ? row.entity->get() : 0, !row.entity},
+                                     row.times);
+    else
+        input.taker.note_deleted_row(row.times);
+    input.perhaps_moving.reset();
+}
+
+Oid argument_type(FunctionCallInfo fcinfo, int argument) {
+    return server([&] { return getBaseType(get_fn_expr_argtype(fcinfo->flinfo, argument)); });
+}
+
+// Lasts as long as the statement that calls a WHEN clause.
+struct CallSite {
+    NoteTaker::Layout layout;
+    bool has_asked = false;
+};
+
+CallSite* new_call_site(FunctionCallInfo fcinfo) {
+    const Oid entity = argument_type(fcinfo, first_of_row);
+    const Oid end = argument_type(fcinfo, first_of_row + 2);
+    const auto layout = NoteTaker::Layout::of(
+        entity, {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid});
+    return new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(CallSite)); }))
+        CallSite{layout};
+}
+
+CallSite& call_site(FunctionCallInfo fcinfo) {
+    void*& cached = fcinfo->flinfo->fn_extra;
+    if (cached == nullptr)
+        cached = new_call_site(fcinfo);
+    return *static_cast<CallSite*>(cached);
+}
+
+const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
+    return call_site(fcinfo).layout;
+}
+
+// The value of a WHEN clause: true once in each statement, until the trigger has fired.
+Datum ask_for_confirmation(FunctionCallInfo fcinfo, const Tracked& input) {
+    return BoolGetDatum(!input.is_confirmed && !std::exchange(call_site(fcinfo).has_asked, true));
+}
+
+Tracked& tracked(FunctionCallInfo fcinfo) {
+    const std::int64_t id = PG_ARGISNULL(0) ? 0 : PG_GETARG_INT64(0);
+    auto known = inputs_written().find(id);
+    if (known == inputs_written().end()) {
+        [[maybe_unused]] static const bool is_registered = server([] {
+            RegisterXactCallback(at_transaction_event, nullptr);
+            RegisterSubXactCallback(at_subtransaction_event, nullptr);
+            return true;
+        });
+        known = inputs_written().try_emplace(id, find_tracked_input(id)).first;
+    }
+    known->second.taker.expect(layout_of(fcinfo));
+    return known->second;
+}
+
+std::optional<Span> times_at(FunctionCallInfo fcinfo, int row) {
+    return layout_of(fcinfo).times.read(fcinfo->args[row + 1], fcinfo->args[row + 2]);
+}
+
+bool is_unchanged(FunctionCallInfo fcinfo, int argument, int width) {
+    const NullableDatum before = fcinfo->args[argument];
+    const NullableDatum after = fcinfo->args[argument + width];
+    const Oid type = argument_type(fcinfo, argument);
+    if (type != argument_type(fcinfo, argument + width))
+        throw SqlError(ERRCODE_DATATYPE_MISMATCH, "the old row and the new row must have the same types");
+    if (before.isnull || after.isnull)
+        return before.isnull == after.isnull;
+    return server([&] {
+        int16 length = 0;
+        bool by_value = false;
+        get_typlenbyval(type, &length, &by_value);
+        return datum_image_eq(before.value, after.value, by_value, length);
+    });
+}
+
+void note_update(FunctionCallInfo fcinfo, NoteTaker& taker) {
+    const int width = (PG_NARGS() - first_of_row) / 2;
+    bool has_same_values = true;
+    for (int column = 0; column < width; ++column)
+        if (!is_unchanged(fcinfo, first_of_row + column, width) && column != 1 && column != 2)
+            has_same_values = false;
+
+    const NoteTaker::Layout& layout = layout_of(fcinfo);
+    const NullableDatum old_entity = fcinfo->args[first_of_row];
+    const NullableDatum new_entity = fcinfo->args[first_of_row + width];
+    const std::optional<Span> before = times_at(fcinfo, first_of_row);
+    const std::optional<Span> after = times_at(fcinfo, first_of_row + width);
+    if (before == after) {
+        if (!has_same_values && before && before->end != distant_past)
+            taker.note_new_values(layout, old_entity, new_entity, before->start);
+    } else if (has_same_values && before && after && before->start == after->start) {
+        taker.note_new_end(layout, new_entity, before->end, after->end);
+    } else {
+        taker.note_removed_row(layout, old_entity, before);
+        taker.note_new_row(layout, new_entity, after);
+    }
+}
+
+void note_delete(FunctionCallInfo fcinfo, Tracked& input) {
+    settle_deleted_row(input, false);
+    const std::optional<Span> times = times_at(fcinfo, first_of_row);
+    if (!input.source.is_partitioned) {
+        input.taker.note_deleted_row(times);
+        return;
+    }
+    const NoteTaker::Layout& layout = layout_of(fcinfo);
+    DeletedRow& row =
+        input.perhaps_moving.emplace(DeletedRow{current_command(), layout, std::nullopt, times});
+    if (const NullableDatum entity = fcinfo->args[first_of_row]; !entity.isnull)
+        row.entity.emplace(entity.value, layout.entity_length, layout.is_entity_by_value);
+}
+
+bool is_part_of(::Relation relation, Oid table) {
+    return RelationGetRelid(relation) == table ||
+           (relation->rd_rel->relispartition && server([&] {
+                return list_member_oid(get_partition_ancestors(RelationGetRelid(relation)), table);
+            }));
+}
+
+} // namespace
+
+void store_pending_notes() {
+    const UnlimitedHeap never_fails_the_writer;
+    // Later rows start afresh, since the window or the input may have changed by then.
+    for (auto& [id, input] : inputs_written())
+        if (input.is_confirmed) {
+            settle_deleted_row(input, false);
+            confirmed_notes().push_back({id, std::move(input.taker)});
+        }
+    std::erase_if(inputs_written(), [](const auto& entry) { return entry.second.is_confirmed; });
+
+    for (ConfirmedNotes& notes : confirmed_notes())
+        if (notes.stored_in == InvalidSubTransactionId && catalogue_exists()) {
+            notes.taker.store(notes.input_id);
+            notes.stored_in = GetCurrentSubTransactionId();
+        }
+    if (!IsSubTransaction())
+        confirmed_notes().clear();
+}
+
+} // namespace phen
+
+PHEN_FUNCTION(phen_note_insert) {
+    const phen::UnlimitedHeap never_fails_the_writer;
+    phen::Tracked& input = phen::tracked(fcinfo);
+    if (input.perhaps_moving)
+        phen::settle_deleted_row(input, input.perhaps_moving->command == phen::current_command());
+    input.taker.note_new_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row],
+                             phen::times_at(fcinfo, phen::first_of_row));
+    return phen::ask_for_confirmation(fcinfo, input);
+}
+
+PHEN_FUNCTION(phen_note_update) {
+    if (PG_NARGS() < phen::first_of_row + 2 * phen::row_width)
+        throw phen::SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "each row needs an entity, a start and an end");
+    const phen::UnlimitedHeap never_fails_the_writer;
+    phen::Tracked& input = phen::tracked(fcinfo);
+    phen::note_update(fcinfo, input.taker);
+    return phen::ask_for_confirmation(fcinfo, input);
+}
+
+PHEN_FUNCTION(phen_note_delete) {
+    const phen::UnlimitedHeap never_fails_the_writer;
+    phen::Tracked& input = phen::tracked(fcinfo);
+    phen::note_delete(fcinfo, input);
+    return phen::ask_for_confirmation(fcinfo, input);
+}
+
+PHEN_FUNCTION(phen_confirm_notes) {
+    if (!CALLED_AS_TRIGGER(fcinfo))
+        throw phen::SqlError(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED,
+                             "confirm_notes must be called as a trigger");
+    const auto* call = reinterpret_cast<const TriggerData*>(fcinfo->context);
+    const std::int64_t id =
+        call->tg_trigger->tgnargs == 1 ? std::strtoll(call->tg_trigger->tgargs[0], nullptr, 10) : 0;
+    if (const auto found = phen::inputs_written().find(id); found != phen::inputs_written().end()) {
+        phen::Tracked& input = found->second;
+        if (phen::is_part_of(call->tg_relation, input.source.table))
+            input.is_confirmed = true;
+    }
+    return PointerGetDatum(nullptr);
+}
