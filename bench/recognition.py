@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -90,10 +91,22 @@ def against_peers(paper: CatchUp) -> Figures:
     yield "Peak memory of the backend, MB", f"{paper.megabytes:.0f}"
 
 
+def two_core_gain() -> float:
+    """Cores that share a cache or a host do not double the speed of anything."""
+    with Session(DATABASE) as first, Session(DATABASE) as second, ThreadPoolExecutor() as pool:
+
+        def gain() -> float:
+            alone = first.seconds("\\i floor.sql")
+            return 2 * alone / max(pool.map(lambda session: session.seconds("\\i floor.sql"), (first, second)))
+
+        return median(gain() for _ in range(2 * ROUNDS + 1))
+
+
 def other_ways(paper: CatchUp) -> Figures:
     alone = catch_up(script=ONE_CORE + "CALL phen_run('sea');")
     require(alone.digest == paper.digest, "one process gives the same results")
     yield "One core over all cores", f"{alone.seconds / paper.seconds:.2f} ({alone.seconds:.2f} s, {alone.megabytes:.0f} MB)"
+    yield "The machine's own limit: two floor.sql at once over in turn", f"{two_core_gain():.2f}"
     stepped = catch_up(script="".join(f"CALL phen_run('sea', {minute(120 * n)});" for n in range(1, 22)))
     require(stepped.digest == paper.digest, "21 runs give the same results")
     yield "21 runs of two hours over one run", f"{stepped.seconds / paper.seconds:.2f}"
