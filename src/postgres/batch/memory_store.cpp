@@ -166,6 +166,7 @@ void MemoryStore::advance(FactStore& facts, const Query& query, bool keeps_empty
         rest = rest.subspan(entities.size());
         const std::vector<Stored> stored = load(entities);
         for (std::size_t i = 0; i < entities.size(); ++i) {
+            chunk_memory.reset();
             WorkingMemory memory = decode(entities[i], stored[i]);
             const Answer answer = evaluate(engine, memory, facts.take(facts.entity(entities[i])), query);
             report(answer, memory);

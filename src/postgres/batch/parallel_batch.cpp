@@ -15,7 +15,7 @@ namespace {
 constexpr std::uint64_t job_key = 1;
 constexpr std::uint64_t queues_key = 2;
 constexpr std::size_t queue_bytes = std::size_t{256} * 1024;
-constexpr std::uint32_t slices_for_each_process = 16;
+constexpr std::uint32_t slices_for_each_process = 12;
 
 struct SharedBatch {
     NameData stream;

@@ -18,7 +18,7 @@ namespace {
 
 // Starting a worker and warming its index of areas is worth this many rows, at the default
 // parallel_setup_cost.
-constexpr double rows_for_each_unit_of_setup_cost = 100;
+constexpr double rows_for_each_unit_of_setup_cost = 400;
 
 bool is_safe_in_worker(const Expr* expression) {
     return server([&] {
