@@ -64,6 +64,9 @@ CREATE TABLE phen_catalog.history (
     state     bytea NOT NULL,
     PRIMARY KEY (stream_id, division, key, piece)
 );
+-- The encoding is dense already, so compressing it would only cost time.
+ALTER TABLE phen_catalog.working_memory ALTER state SET STORAGE external;
+ALTER TABLE phen_catalog.history ALTER state SET STORAGE external;
 COMMENT ON TABLE phen_catalog.history IS 'For each entity, the settled states that a repair starts from.';
 
 CREATE TABLE phen_catalog.change_log (

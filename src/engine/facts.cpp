@@ -114,6 +114,8 @@ void FactStore::adopt(Value value, const Log& log, std::span<const Slot> slots) 
     Entity& owner = entity(value);
     owner.piece = 0;
     owner.log.instants.reserve(owner.log.instants.size() + log.instants.size());
+    owner.log.stretches.reserve(owner.log.stretches.size() + log.stretches.size());
+    owner.log.listed.reserve(owner.log.listed.size() + log.listed.size());
     for (std::size_t number = 0; number < log.stretches.size(); ++number) {
         poll_interrupts();
         const StretchView stretch(log, number);
