@@ -69,11 +69,6 @@ def make_schema(name: str, script: str) -> None:
         session.ask(f"CREATE SCHEMA {name}; {script}")
 
 
-def make_subset(name: str, condition: str) -> None:
-    script = f"CREATE TABLE ais AS SELECT * FROM public.ais WHERE {condition} ORDER BY ts, mmsi;"
-    make_schema(name, script + "CREATE INDEX ON ais (ts); VACUUM (FREEZE, ANALYZE) ais;")
-
-
 def against_peers(paper: CatchUp) -> Figures:
     with Session(DATABASE) as session:
         floor = median(session.seconds("\\i floor.sql") for _ in range(ROUNDS))
@@ -113,10 +108,22 @@ def other_ways(paper: CatchUp) -> Figures:
 
 
 def scaling(paper: CatchUp) -> Figures:
-    for name, condition in ("reports", f"ts <= {minute(250)}"), ("vessels", "mmsi <= 200000200"):
-        make_subset(f"few_{name}", condition)
-        tenth = catch_up(f"few_{name}")
-        yield f"Ten times the {name}: time per report", f"{paper.seconds / 10 / tenth.seconds:.2f}"
+    later = "copy * interval '2500 minutes'"
+    for name, rows in {
+        "reports": f"mmsi, ts + {later} AS ts, sog, geom FROM generate_series(0, 9) copy, LATERAL (TABLE public.ais OFFSET 0 * copy) a",
+        "vessels": "mmsi + 2000 * generate_series(0, 9) AS mmsi, ts, sog, geom FROM public.ais",
+    }.items():
+        make_schema(
+            "tenfold",
+            f"""SET synchronize_seqscans = off; SET max_parallel_workers_per_gather = 0;
+                CREATE UNLOGGED TABLE ais AS SELECT {rows};
+                CREATE INDEX ON ais (ts); VACUUM ANALYZE ais; CHECKPOINT;
+                CREATE TABLE vessels AS SELECT mmsi + 2000 * generate_series(0, 9) AS mmsi, type FROM public.vessels;""",
+        )
+        large = catch_up("tenfold", rounds=1)
+        yield f"Ten times the {name}: time per report", f"{large.seconds / 10 / paper.seconds:.2f} ({large.megabytes:.0f} MB)"
+        with Session(DATABASE) as session:
+            session.ask("SELECT phen_drop('sea'); DROP SCHEMA tenfold CASCADE;")
 
 
 def areas(paper: CatchUp) -> Figures:

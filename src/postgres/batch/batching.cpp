@@ -100,15 +100,23 @@ Time newest_input_time(const Program& program) {
     return newest;
 }
 
+void Batcher::limit_to(std::int64_t rows) {
+    ceiling = row_budget = std::min(row_budget, rows);
+}
+
 bool Batcher::shrink() {
     const std::int64_t fewer = std::exchange(rows_seen, 0) / 4;
-    return 4 * fewer >= fewest_rows_to_blame && std::exchange(row_budget, fewer) > fewer;
+    const bool helps = 4 * fewer >= fewest_rows_to_blame && fewer < row_budget;
+    if (helps)
+        limit_to(fewer);
+    return helps;
 }
 
 Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.
-    const std::size_t heap_allowance =
-        heap_in_use() + (heap_limit() - std::min(heap_limit(), heap_in_use())) / 4;
+    const std::size_t heap_before = heap_in_use();
+    const std::size_t allowance = (heap_limit() - std::min(heap_limit(), heap_before)) / 4;
+    std::size_t heap_used = 0;
     const bool now_follows = scan.now == scan.until;
 
     bool can_shrink = after < scan.until;
@@ -123,9 +131,10 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
     }
     const KeepGoing keep_going = [&](std::int64_t rows) {
         rows_seen = rows;
-        const bool is_too_big = rows >= fewest_rows_to_blame && heap_in_use() > heap_allowance;
+        heap_used = heap_in_use() - std::min(heap_in_use(), heap_before);
+        const bool is_too_big = rows >= fewest_rows_to_blame && heap_used > allowance;
         if (can_shrink && is_too_big)
-            row_budget = std::min(row_budget, rows / 2);
+            limit_to(rows / 2);
         return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
     };
     for (;; workers = 0) {
@@ -137,8 +146,11 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
                 : read_input(program, scan, after, keep_going);
         if (reading && workers == 0 && recognition != nullptr)
             recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
-        if (reading)
+        if (reading) {
+            const auto affordable = rows_seen * static_cast<std::int64_t>(allowance / 2 / (heap_used + 1));
+            row_budget = std::clamp(affordable, row_budget, ceiling);
             return std::move(*reading);
+        }
         const Time until = BatchEnd(program, scan, after, row_budget).counted();
         can_shrink = until < scan.until;
         scan.until = until;

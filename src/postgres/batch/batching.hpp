@@ -20,8 +20,14 @@ public:
     bool shrink();
 
 private:
+    static constexpr std::int64_t first_budget = 2000000;
+
+    void limit_to(std::int64_t rows);
+
+    // Each batch loads and stores every entity's memory, so batches grow as far as memory allows.
+    std::int64_t ceiling = settings::batch_rows;
+    std::int64_t row_budget = std::min(ceiling, first_budget);
     std::int64_t rows_seen = 0; // of the last batch, by this process
-    std::int64_t row_budget = settings::batch_rows;
 };
 
 } // namespace phen
