@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from evaluator import OPEN, Clock, Evaluator, Row
-from formulas import Definition, walk
+from formulas import Definition, Formula, walk
 from generator import HEADS, OPERATORS, Generator
 from script import Script
 from sources import INPUTS, Input, Sources
@@ -49,9 +49,15 @@ class Delivery:
     row: Row
 
 
-def needs_earlier_rows(definition: Definition) -> bool:
+def needs_earlier_rows(definition: Definition, usable: list[Definition]) -> bool:
     """Whether a late row's effect can depend on rows from before it, which a purge may have taken."""
-    looks_back = lambda part: part.operator in ("~>>", "filter") or part.operator.endswith("@")
+    bodies = {other.name: other.body for other in usable}
+
+    def looks_back(part: Formula) -> bool:
+        if part.operator == "atom":
+            return part.name in bodies and any(map(looks_back, walk(bodies[part.name])))
+        return part.operator in ("~>>", "filter") or part.operator.endswith("@")
+
     inner = (part for top in definition.body.parts for part in walk(top))
     has_with = definition.body.operator.endswith("@") and len(definition.body.parts) > 1
     return has_with or any(map(looks_back, inner))
@@ -138,7 +144,7 @@ class Story:
         generator = lambda: Generator(self.random, self.sources, self.clock, usable)
         for _ in range(6):
             definition = generator().definition(name, kind, sorts, depth, hidden)
-            while self.scenario.purges and self.scenario.lateness == "beyond" and needs_earlier_rows(definition):
+            while self.scenario.purges and self.scenario.lateness == "beyond" and needs_earlier_rows(definition, usable):
                 definition = generator().definition(name, kind, sorts, depth, hidden)
             if Evaluator([*usable, definition], inputs, self.sources.domains, self.clock, self.end).detections(name):
                 break
