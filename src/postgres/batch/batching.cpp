@@ -147,7 +147,9 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
         if (reading && workers == 0 && recognition != nullptr)
             recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
         if (reading) {
-            const auto affordable = rows_seen * static_cast<std::int64_t>(allowance / 2 / (heap_used + 1));
+            // Each process has an allowance of its own.
+            const auto affordable =
+                (workers + 1) * rows_seen * static_cast<std::int64_t>(allowance / 2 / (heap_used + 1));
             row_budget = std::clamp(affordable, row_budget, ceiling);
             return std::move(*reading);
         }
