@@ -22,19 +22,7 @@ BEGIN ATOMIC
     FROM phen_why(stream, name, id);
 END;
 
--- The SQLSTATE, message, detail and hint with which a statement fails.
-CREATE FUNCTION pg_temp.failure(statement text) RETURNS text LANGUAGE plpgsql AS $$
-DECLARE
-    detail text;
-    hint text;
-BEGIN
-    EXECUTE statement;
-    RETURN 'accepted';
-EXCEPTION WHEN OTHERS THEN
-    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
-    RETURN concat_ws(E'\n', SQLSTATE || ' ' || SQLERRM, nullif(detail, ''), nullif(hint, ''));
-END
-$$;
+\ir failure.sql
 
 -- The text of the elements that a path selects, as an XML parser reads them.
 CREATE FUNCTION pg_temp.svg(document text, path text) RETURNS SETOF text LANGUAGE plpgsql AS $$
