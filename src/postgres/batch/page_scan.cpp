@@ -142,12 +142,11 @@ private:
 
 } // namespace
 
-void execute_by_pages(const std::string& sql, const SqlValues& arguments, int bounds,
-                      const RowVisitor& visit) {
+void execute_by_pages(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit) {
     bool is_done = false;
     // Starting the query checks the rights to it, and takes the snapshot.
     with_started_query(sql, arguments, [&](const QueryDesc& query) {
-        const IndexScanState* state = plain_index_scan(query, bounds);
+        const IndexScanState* state = plain_index_scan(query, static_cast<int>(arguments.size()));
         const auto pages = state != nullptr ? pages_of(*state, query.snapshot) : std::nullopt;
         is_done = pages.has_value();
         if (pages)

@@ -7,9 +7,8 @@
 
 namespace phen {
 
-// As execute(), for a query that selects columns with `bounds` comparisons of one column. It may visit other
-// rows of the same pages too, so the caller must compare again.
-void execute_by_pages(const std::string& sql, const SqlValues& arguments, int bounds,
-                      const RowVisitor& visit);
+// As execute(), for a query that selects columns, and compares one column once with each argument. It may
+// visit other rows of the same pages too, so the caller must compare again.
+void execute_by_pages(const std::string& sql, const SqlValues& arguments, const RowVisitor& visit);
 
 } // namespace phen

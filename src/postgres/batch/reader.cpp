@@ -62,7 +62,7 @@ public:
         const std::string sql =
             "SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql;
         if (settings::fast_paths && !scan.entities && !view.times.is_interval())
-            execute_by_pages(sql, rows.arguments, static_cast<int>(rows.arguments.size()), visit);
+            execute_by_pages(sql, rows.arguments, visit);
         else
             execute(sql, rows.arguments, visit);
         offer_block();
