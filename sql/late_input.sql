@@ -106,7 +106,7 @@ COMMIT;
 SET phen.memory_limit = '1MB';
 INSERT INTO ais SELECT 1000 + n, '2099-01-01', 0 FROM generate_series(1, 50000) n;
 RESET phen.memory_limit;
-SELECT max(cardinality(entities)) FROM notes;
+SELECT sum(cardinality(entities)) FROM notes;
 DELETE FROM ais WHERE mmsi > 1000;
 
 -- A definition that no vessel divides.
@@ -156,6 +156,33 @@ FROM (VALUES ('smallint', 'mmsi'), ('numeric(4, 1)', 'mmsi'), ('char(5)', 'mmsi'
 \set ECHO none
 \gexec
 \set ECHO all
+
+-- Of 3,000 vessels, whose names have every length up to 21, each second one is late. Only those are read again.
+CREATE TABLE named AS
+SELECT lpad(mmsi::text, greatest(mmsi % 22, length(mmsi::text)), '-') AS mmsi, ts, sog, mmsi AS number
+FROM reports(560, 590, vessels => 3000);
+UPDATE named SET mmsi = '' WHERE number = 2;
+SELECT FROM phen_create('sea', '10 minutes', '10 minutes');
+SELECT count(*) FROM phen_define('sea', 'input event ais(mmsi, sog) from named at ts. state stopped(V) := ais(V, 0) ~> ais(V, _).');
+CALL phen_run('sea');
+INSERT INTO named SELECT mmsi, ts + interval '5 minutes', 0 FROM named WHERE number % 2 = 0 AND ts IN (minute(570), minute(580));
+SELECT run_and_compare('sea');
+SELECT * FROM last_run;
+SELECT FROM phen_drop('sea');
+DROP TABLE named;
+
+-- A writer may drop the type of the vessels that it has written.
+CREATE TYPE hull AS (yard int, number int);
+CREATE TABLE named (mmsi hull, ts timestamptz);
+SELECT FROM phen_create('sea');
+SELECT count(*) FROM phen_define('sea', 'input event ais(mmsi) from named at ts. event heard(V) := ais(V).');
+BEGIN;
+SET LOCAL client_min_messages = warning;
+INSERT INTO named VALUES ((1, 2), minute(0));
+DROP TYPE hull CASCADE;
+COMMIT;
+SELECT FROM phen_drop('sea');
+DROP TABLE named;
 
 -- Sources that cannot be tracked say so, and phen_refresh takes in their late rows.
 CREATE VIEW ais_view AS SELECT * FROM ais WHERE isfinite(ts);

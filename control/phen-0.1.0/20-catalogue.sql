@@ -70,22 +70,23 @@ ALTER TABLE phen_catalog.history ALTER state SET STORAGE external;
 COMMENT ON TABLE phen_catalog.history IS 'For each entity, the settled states that a repair starts from.';
 
 CREATE TABLE phen_catalog.change_log (
-    input_id       bigint,
-    id             bigserial,
-    earliest       timestamptz NOT NULL,
-    earliest_moved timestamptz NOT NULL,
-    latest_deleted timestamptz NOT NULL,
-    late_rows      bigint NOT NULL,
-    unusable_rows  bigint NOT NULL,
-    entities       text[],
-    entity_times   timestamptz[] NOT NULL,
-    late_times     timestamptz[] NOT NULL,
+    input_id           bigint,
+    id                 bigserial,
+    earliest           timestamptz NOT NULL,
+    earliest_withdrawn timestamptz NOT NULL,
+    earliest_moved     timestamptz NOT NULL,
+    latest_deleted     timestamptz NOT NULL,
+    late_rows          bigint NOT NULL,
+    unusable_rows      bigint NOT NULL,
+    entities           text[],
+    entity_times       timestamptz[] NOT NULL,
+    late_times         timestamptz[] NOT NULL,
     PRIMARY KEY (input_id, id)
 ) WITH (toast_tuple_target = 8160);
 -- The feed would pay for compressing rows that last only until the next run.
 ALTER TABLE phen_catalog.change_log
     ALTER entities SET STORAGE external, ALTER entity_times SET STORAGE external, ALTER late_times SET STORAGE external;
-COMMENT ON TABLE phen_catalog.change_log IS 'A row for each transaction that wrote to an input since the last run.';
+COMMENT ON TABLE phen_catalog.change_log IS 'What each transaction has written to an input since the last run.';
 
 CREATE TABLE phen_catalog.known_partition (
     input_id  bigint,

@@ -95,7 +95,7 @@ SqlValue upper_bound_for(Time time, Oid type) {
     return bound_for(time, type, 1);
 }
 
-std::optional<Span> TimeColumns::read(NullableDatum start, NullableDatum end) const {
+std::optional<Span> TimeColumns::read_any(NullableDatum start, NullableDatum end) const {
     if (start.isnull)
         return std::nullopt;
     if (is_range())

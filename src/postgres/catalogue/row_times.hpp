@@ -29,7 +29,16 @@ struct TimeColumns {
 
     // Nothing for a row with no usable time, or that ends before it starts. An empty range is an instant
     // in the distant past, which no reader wants.
-    std::optional<Span> read(NullableDatum start, NullableDatum end) const;
+    std::optional<Span> read(NullableDatum start, NullableDatum end) const {
+        const bool is_timestamp = start_type == TIMESTAMPTZOID || start_type == TIMESTAMPOID;
+        if (!is_timestamp || OidIsValid(end_type) || start.isnull)
+            return read_any(start, end);
+        const Time time = DatumGetInt64(start.value);
+        return time == distant_past || time == open_end ? std::nullopt : std::optional(Span{time, time});
+    }
+
+private:
+    std::optional<Span> read_any(NullableDatum start, NullableDatum end) const;
 };
 
 } // namespace phen

@@ -9,7 +9,6 @@ namespace phen {
 namespace {
 
 std::size_t bytes_in_use = 0;
-int exemptions = 0;
 
 } // namespace
 
@@ -21,21 +20,13 @@ std::size_t heap_limit() {
     return static_cast<std::size_t>(settings::memory_limit_kb) * 1024;
 }
 
-UnlimitedHeap::UnlimitedHeap() {
-    ++exemptions;
-}
-
-UnlimitedHeap::~UnlimitedHeap() {
-    --exemptions;
-}
-
 } // namespace phen
 
 // The link keeps these private, so other C++ libraries in the backend, such as GEOS, are not affected. The
 // array and nothrow forms call them.
 void* operator new(std::size_t size) {
     const std::size_t limit = phen::heap_limit();
-    if ((size > limit || phen::bytes_in_use > limit - size) && phen::exemptions == 0)
+    if ((size > limit || phen::bytes_in_use > limit - size) && !phen::UnlimitedHeap::is_held())
         throw phen::HeapLimitReached();
     void* block = std::malloc(size == 0 ? 1 : size);
     if (block == nullptr)

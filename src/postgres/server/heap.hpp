@@ -14,10 +14,15 @@ std::size_t heap_limit();
 // Lifts the limit, for code that must not fail because of it.
 class UnlimitedHeap {
 public:
-    UnlimitedHeap();
-    ~UnlimitedHeap();
+    UnlimitedHeap() { ++holders; }
+    ~UnlimitedHeap() { --holders; }
     UnlimitedHeap(const UnlimitedHeap&) = delete;
     UnlimitedHeap& operator=(const UnlimitedHeap&) = delete;
+
+    static bool is_held() { return holders > 0; }
+
+private:
+    static inline int holders = 0;
 };
 
 } // namespace phen

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 
+#include "postgres/tracking/note_taker.hpp"
 #include "postgres/tracking/tracking.hpp"
 #include "postgres/tracking/trigger_functions.hpp"
 
@@ -166,8 +167,8 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
         entity = column - input.columns.begin();
         entity_type = server([&] { return getBaseType(column->type.id); });
     }
-    const auto layout = NoteTaker::Layout::of(entity_type, view.times);
     NoteTaker taker(stream.window_start);
+    taker.expect(EntityType::of(entity_type));
     for (const Oid partition : partitions) {
         // The stream's owner may have rights on the parent alone. A trigger would have seen the same rows.
         const ActingAs partition_owner(owner_of_relation(partition));
@@ -177,7 +178,7 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
                     const auto times =
                         view.times.read({row.values[1], row.nulls[1]}, {row.values[2], row.nulls[2]});
                     if (times && times->start < stream.window_start)
-                        taker.note_new_row(layout, {row.values[0], row.nulls[0]}, times);
+                        taker.note_new_row({row.values[0], row.nulls[0]}, times);
                 });
     }
     taker.store(stored.id);

@@ -6,7 +6,7 @@
 #include "postgres/conditions/dictionary.hpp"
 #include "postgres/server/heap.hpp"
 #include "postgres/server/roles.hpp"
-#include "postgres/tracking/change_log.hpp"
+#include "postgres/tracking/note_taker.hpp"
 #include "postgres/tracking/tracked_input.hpp"
 
 extern "C" {
@@ -31,7 +31,6 @@ using Command = std::pair<SubTransactionId, CommandId>;
 
 struct DeletedRow {
     Command command;
-    NoteTaker::Layout layout;
     std::optional<OwnedDatum> entity;
     std::optional<Span> times;
 };
@@ -58,6 +57,9 @@ std::map<std::int64_t, Tracked>& inputs_written() {
     return inputs;
 }
 
+// Changes whenever an entry of inputs_written() may have gone.
+std::uint64_t generation = 1;
+
 std::vector<ConfirmedNotes>& confirmed_notes() {
     static std::vector<ConfirmedNotes> notes;
     return notes;
@@ -79,6 +81,7 @@ void at_transaction_event(XactEvent event, void* /*argument*/) {
             },
             nullptr);
     } else {
+        ++generation;
         inputs_written().clear();
         confirmed_notes().clear();
     }
@@ -103,8 +106,7 @@ void settle_deleted_row(Tracked& input, bool has_moved) {
         return;
     const DeletedRow& row = *input.perhaps_moving;
     if (has_moved)
-        input.taker.note_removed_row(row.layout, {row.entity ? row.entity->get() : 0, !row.entity},
-                                     row.times);
+        input.taker.note_removed_row({row.entity ? row.entity->get() : 0, !row.entity}, row.times);
     else
         input.taker.note_deleted_row(row.times);
     input.perhaps_moving.reset();
@@ -116,52 +118,63 @@ Oid argument_type(FunctionCallInfo fcinfo, int argument) {
 
 // Lasts as long as the statement that calls a WHEN clause.
 struct CallSite {
-    NoteTaker::Layout layout;
+    EntityType entity;
+    TimeColumns times;
     bool has_asked = false;
+
+    // The last input that it named, which saves each row a search.
+    std::int64_t input_id = 0;
+    Tracked* input = nullptr;
+    std::uint64_t found_in = 0; // a generation
 };
 
 CallSite* new_call_site(FunctionCallInfo fcinfo) {
-    const Oid entity = argument_type(fcinfo, first_of_row);
     const Oid end = argument_type(fcinfo, first_of_row + 2);
-    const auto layout = NoteTaker::Layout::of(
-        entity, {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid});
+    const CallSite site{EntityType::of(argument_type(fcinfo, first_of_row)),
+                        {argument_type(fcinfo, first_of_row + 1), is_time_type(end) ? end : InvalidOid}};
     return new (server([&] { return MemoryContextAlloc(fcinfo->flinfo->fn_mcxt, sizeof(CallSite)); }))
-        CallSite{layout};
+        CallSite(site);
 }
 
-CallSite& call_site(FunctionCallInfo fcinfo) {
+Tracked& tracked(std::int64_t id) {
+    [[maybe_unused]] static const bool is_registered = server([] {
+        RegisterXactCallback(at_transaction_event, nullptr);
+        RegisterSubXactCallback(at_subtransaction_event, nullptr);
+        return true;
+    });
+    const auto known = inputs_written().find(id);
+    return known != inputs_written().end()
+               ? known->second
+               : inputs_written().try_emplace(id, find_tracked_input(id)).first->second;
+}
+
+CallSite& prepare_call_site(FunctionCallInfo fcinfo, std::int64_t id) {
     void*& cached = fcinfo->flinfo->fn_extra;
     if (cached == nullptr)
         cached = new_call_site(fcinfo);
-    return *static_cast<CallSite*>(cached);
+    auto& site = *static_cast<CallSite*>(cached);
+    site.input = &tracked(id);
+    site.input->taker.expect(site.entity);
+    site.input_id = id;
+    site.found_in = generation;
+    return site;
 }
 
-const NoteTaker::Layout& layout_of(FunctionCallInfo fcinfo) {
-    return call_site(fcinfo).layout;
+inline CallSite& call_site(FunctionCallInfo fcinfo) {
+    const std::int64_t id = PG_ARGISNULL(0) ? 0 : PG_GETARG_INT64(0);
+    auto* site = static_cast<CallSite*>(fcinfo->flinfo->fn_extra);
+    return site != nullptr && site->input_id == id && site->found_in == generation
+               ? *site
+               : prepare_call_site(fcinfo, id);
 }
 
 // The value of a WHEN clause: true once in each statement, until the trigger has fired.
-Datum ask_for_confirmation(FunctionCallInfo fcinfo, const Tracked& input) {
-    return BoolGetDatum(!input.is_confirmed && !std::exchange(call_site(fcinfo).has_asked, true));
+Datum ask_for_confirmation(CallSite& site) {
+    return BoolGetDatum(!site.input->is_confirmed && !std::exchange(site.has_asked, true));
 }
 
-Tracked& tracked(FunctionCallInfo fcinfo) {
-    const std::int64_t id = PG_ARGISNULL(0) ? 0 : PG_GETARG_INT64(0);
-    auto known = inputs_written().find(id);
-    if (known == inputs_written().end()) {
-        [[maybe_unused]] static const bool is_registered = server([] {
-            RegisterXactCallback(at_transaction_event, nullptr);
-            RegisterSubXactCallback(at_subtransaction_event, nullptr);
-            return true;
-        });
-        known = inputs_written().try_emplace(id, find_tracked_input(id)).first;
-    }
-    known->second.taker.expect(layout_of(fcinfo));
-    return known->second;
-}
-
-std::optional<Span> times_at(FunctionCallInfo fcinfo, int row) {
-    return layout_of(fcinfo).times.read(fcinfo->args[row + 1], fcinfo->args[row + 2]);
+inline std::optional<Span> times_at(FunctionCallInfo fcinfo, const CallSite& site, int row) {
+    return site.times.read(fcinfo->args[row + 1], fcinfo->args[row + 2]);
 }
 
 bool is_unchanged(FunctionCallInfo fcinfo, int argument, int width) {
@@ -180,41 +193,40 @@ bool is_unchanged(FunctionCallInfo fcinfo, int argument, int width) {
     });
 }
 
-void note_update(FunctionCallInfo fcinfo, NoteTaker& taker) {
+void note_update(FunctionCallInfo fcinfo, const CallSite& site) {
+    NoteTaker& taker = site.input->taker;
     const int width = (PG_NARGS() - first_of_row) / 2;
     bool has_same_values = true;
     for (int column = 0; column < width; ++column)
         if (!is_unchanged(fcinfo, first_of_row + column, width) && column != 1 && column != 2)
             has_same_values = false;
 
-    const NoteTaker::Layout& layout = layout_of(fcinfo);
     const NullableDatum old_entity = fcinfo->args[first_of_row];
     const NullableDatum new_entity = fcinfo->args[first_of_row + width];
-    const std::optional<Span> before = times_at(fcinfo, first_of_row);
-    const std::optional<Span> after = times_at(fcinfo, first_of_row + width);
+    const std::optional<Span> before = times_at(fcinfo, site, first_of_row);
+    const std::optional<Span> after = times_at(fcinfo, site, first_of_row + width);
     if (before == after) {
         if (!has_same_values && before && before->end != distant_past)
-            taker.note_new_values(layout, old_entity, new_entity, before->start);
+            taker.note_new_values(old_entity, new_entity, before->start);
     } else if (has_same_values && before && after && before->start == after->start) {
-        taker.note_new_end(layout, new_entity, before->end, after->end);
+        taker.note_new_end(new_entity, before->end, after->end);
     } else {
-        taker.note_removed_row(layout, old_entity, before);
-        taker.note_new_row(layout, new_entity, after);
+        taker.note_removed_row(old_entity, before);
+        taker.note_new_row(new_entity, after);
     }
 }
 
-void note_delete(FunctionCallInfo fcinfo, Tracked& input) {
+void note_delete(FunctionCallInfo fcinfo, const CallSite& site) {
+    Tracked& input = *site.input;
     settle_deleted_row(input, false);
-    const std::optional<Span> times = times_at(fcinfo, first_of_row);
+    const std::optional<Span> times = times_at(fcinfo, site, first_of_row);
     if (!input.source.is_partitioned) {
         input.taker.note_deleted_row(times);
         return;
     }
-    const NoteTaker::Layout& layout = layout_of(fcinfo);
-    DeletedRow& row =
-        input.perhaps_moving.emplace(DeletedRow{current_command(), layout, std::nullopt, times});
+    DeletedRow& row = input.perhaps_moving.emplace(DeletedRow{current_command(), std::nullopt, times});
     if (const NullableDatum entity = fcinfo->args[first_of_row]; !entity.isnull)
-        row.entity.emplace(entity.value, layout.entity_length, layout.is_entity_by_value);
+        row.entity.emplace(entity.value, site.entity.length, site.entity.is_by_value);
 }
 
 bool is_part_of(::Relation relation, Oid table) {
@@ -234,6 +246,7 @@ void store_pending_notes() {
             settle_deleted_row(input, false);
             confirmed_notes().push_back({id, std::move(input.taker)});
         }
+    ++generation;
     std::erase_if(inputs_written(), [](const auto& entry) { return entry.second.is_confirmed; });
 
     for (ConfirmedNotes& notes : confirmed_notes())
@@ -249,28 +262,29 @@ void store_pending_notes() {
 
 PHEN_FUNCTION(phen_note_insert) {
     const phen::UnlimitedHeap never_fails_the_writer;
-    phen::Tracked& input = phen::tracked(fcinfo);
+    phen::CallSite& site = phen::call_site(fcinfo);
+    phen::Tracked& input = *site.input;
     if (input.perhaps_moving)
         phen::settle_deleted_row(input, input.perhaps_moving->command == phen::current_command());
-    input.taker.note_new_row(phen::layout_of(fcinfo), fcinfo->args[phen::first_of_row],
-                             phen::times_at(fcinfo, phen::first_of_row));
-    return phen::ask_for_confirmation(fcinfo, input);
+    input.taker.note_new_row(fcinfo->args[phen::first_of_row],
+                             phen::times_at(fcinfo, site, phen::first_of_row));
+    return phen::ask_for_confirmation(site);
 }
 
 PHEN_FUNCTION(phen_note_update) {
     if (PG_NARGS() < phen::first_of_row + 2 * phen::row_width)
         throw phen::SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "each row needs an entity, a start and an end");
     const phen::UnlimitedHeap never_fails_the_writer;
-    phen::Tracked& input = phen::tracked(fcinfo);
-    phen::note_update(fcinfo, input.taker);
-    return phen::ask_for_confirmation(fcinfo, input);
+    phen::CallSite& site = phen::call_site(fcinfo);
+    phen::note_update(fcinfo, site);
+    return phen::ask_for_confirmation(site);
 }
 
 PHEN_FUNCTION(phen_note_delete) {
     const phen::UnlimitedHeap never_fails_the_writer;
-    phen::Tracked& input = phen::tracked(fcinfo);
-    phen::note_delete(fcinfo, input);
-    return phen::ask_for_confirmation(fcinfo, input);
+    phen::CallSite& site = phen::call_site(fcinfo);
+    phen::note_delete(fcinfo, site);
+    return phen::ask_for_confirmation(site);
 }
 
 PHEN_FUNCTION(phen_confirm_notes) {
