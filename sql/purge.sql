@@ -1,15 +1,10 @@
 -- Deleting old input erases no detection, and late rows are still repaired. The table "everything" is never purged.
 \set ECHO none
 \i test/regress/fleet.sql
+\i test/regress/purged_table.sql
 \set ECHO all
 \pset tuples_only on
 \pset format unaligned
-
-CREATE TABLE everything (mmsi int, ts timestamptz, sog real);
-CREATE TABLE ais (LIKE everything) PARTITION BY RANGE (ts);
-CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO everything SELECT NEW.*; RETURN NULL; END';
-CREATE TRIGGER keep AFTER INSERT ON ais FOR EACH ROW EXECUTE FUNCTION keep();
-CREATE TABLE rest PARTITION OF ais DEFAULT;
 
 CREATE PROCEDURE start_over() LANGUAGE plpgsql SET client_min_messages = warning AS $$
 BEGIN

@@ -16,7 +16,8 @@ CREATE TABLE phen_catalog.stream (
     window_start timestamptz,
     schemas      text NOT NULL DEFAULT '',
     written_sql  text[] NOT NULL DEFAULT '{}',
-    resolved_sql text[] NOT NULL DEFAULT '{}'
+    resolved_sql text[] NOT NULL DEFAULT '{}',
+    inexact_repairs bigint NOT NULL DEFAULT 0
 );
 COMMENT ON TABLE phen_catalog.stream IS 'Each stream''s settings and clock, and its conditions with their names resolved.';
 
@@ -33,7 +34,7 @@ CREATE TABLE phen_catalog.phenomenon (
     computed_as   bigint,
     oldest_seen   timestamptz,
     purged_before timestamptz,
-    last_deleted  timestamptz,
+    oldest_left   timestamptz,
     tracked_table regclass,
     tracked_by    text,
     unusable_rows bigint,

@@ -38,7 +38,8 @@ SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolu
        w.last_error, untracked.names AS untracked_inputs,
        (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
         FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
-       CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures
+       CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures,
+       s.inexact_repairs
 FROM phen_catalog.visible_stream s
 LEFT JOIN phen_catalog.sharding h ON h.stream_id = s.id
 LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id

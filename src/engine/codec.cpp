@@ -273,6 +273,7 @@ WorkingMemory decode_memory(const Codec& codec, std::string_view bytes) {
     while (const auto index = reader.next_node()) {
         const PlanNode& node = codec.division.nodes[*index];
         NodeMemory& own = memory[*index];
+        own.is_restored = true;
         own.from = reader.time();
         for (std::size_t i = 0; i < node.operands.size(); ++i) {
             const PlanNode& source = codec.division.nodes[node.operands[i].node];

@@ -4,6 +4,11 @@
 
 namespace phen {
 
+Time next_midnight(Time time) {
+    constexpr Duration day = Duration{86400} * 1000000;
+    return later_by(time, day - (time % day + day) % day);
+}
+
 WorkingMemory empty_memory(const Division& division) {
     WorkingMemory memory(division.nodes.size());
     for (std::size_t i = 0; i < memory.size(); ++i)

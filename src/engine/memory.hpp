@@ -15,6 +15,8 @@ struct NodeMemory {
     Table stems;
     // Its unsettled spans as the detection tables have them, if it fills a table.
     Table reported;
+    // False for a node that this entity has not met. It is not stored.
+    bool is_restored = false;
 };
 
 // One for each node of the division. Its size does not depend on how long the stream has run.
@@ -23,9 +25,14 @@ using WorkingMemory = std::vector<NodeMemory>;
 // The settled past of a recorded node. Only a repair reads it.
 struct NodeHistory {
     Table spans;
-    // The stretches from an instant to whatever decided it, for `~>>` and iteration.
+    // Stretches that start on an instant of the left operand. For iteration, each lasts while that instant is
+    // the latest and can link. For `~>>`, they lead up to the instant that a result starts on.
     Table waits;
 };
+
+// `~>>` and `<@` also record the step from each day's last instant to the next instant. So a repair finds a
+// recent one to start from, and a purge of whole days hides none that it needs. Days are those of UTC.
+Time next_midnight(Time time);
 
 // One for each node of the division.
 using History = std::vector<NodeHistory>;

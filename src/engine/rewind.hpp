@@ -3,18 +3,23 @@
 #pragma once
 
 #include "engine/query.hpp"
+#include "engine/reach.hpp"
 
 namespace phen {
 
 struct RewindRequest {
     // Input may differ from this time on.
     Time changed_from;
-    bool is_repair; // because a row arrived or changed there
     // Where the stream's window starts now.
     Time window_start;
-    // For each phenomenon that is an input: its oldest remaining row if older ones were deleted, and
-    // otherwise distant_past.
-    std::vector<Time> purged_before;
+    // For each phenomenon.
+    std::vector<InputPast> inputs;
+};
+
+// The part of a detection table that later queries decide.
+struct Undecided {
+    Time ends_from;     // they give the detections that end from this time on
+    Time complete_from; // but before this time, only those that the remaining rows show
 };
 
 struct Checkpoint {
@@ -23,10 +28,11 @@ struct Checkpoint {
     History history;
     // Input must be given again from this time.
     Time restart;
-    // For each output: later queries will give every detection that ends from this time on.
-    std::vector<Time> unsettled_ends;
+    // For each output.
+    std::vector<Undecided> undecided;
+    bool needs_purged_rows = false;
 };
 
-Checkpoint rewind(const Engine& engine, WorkingMemory memory, History history, const RewindRequest& request);
+Checkpoint rewind(const Engine& engine, const WorkingMemory& present, History history, RewindRequest request);
 
 } // namespace phen

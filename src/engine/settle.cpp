@@ -4,10 +4,8 @@
 #include <utility>
 
 namespace phen {
-namespace {
 
-// In discrete time a complement reaches one tick beyond its right operand.
-Duration reach_of(const Expression& expression) {
+Duration complement_reach(const Expression& expression) {
     Duration reach = 0;
     for_each_part(expression, [&](const Expression& part) {
         if (part.op == Operator::complement)
@@ -15,8 +13,6 @@ Duration reach_of(const Expression& expression) {
     });
     return reach;
 }
-
-} // namespace
 
 std::vector<Table> settled_operands(const Step& step, Time from) {
     std::vector<Table> kept;
@@ -30,19 +26,22 @@ void join_to_stems(Table& table, NodeMemory& memory, Kind kind, Time settled) {
         clip_after(table, memory.from);
     else
         drop_ending_before(table, memory.from);
-    merge_into(table, std::exchange(memory.stems, {}), kind);
+    const Table old_stems = std::exchange(memory.stems, {});
+    merge_into(table, old_stems, kind);
     memory.from = std::max(memory.from, settled);
-    if (kind != Kind::state)
-        return;
-    for (const Row& row : table) {
-        const auto covering = std::ranges::lower_bound(row.spans, memory.from, {}, &Span::end);
-        if (covering != row.spans.end() && covering->start < memory.from)
-            memory.stems.push_back({row.key, {{covering->start, memory.from}}});
-    }
+    if (kind == Kind::state)
+        for (const Row& row : table) {
+            const auto covering = std::ranges::lower_bound(row.spans, memory.from, {}, &Span::end);
+            if (covering != row.spans.end() && covering->start < memory.from)
+                memory.stems.push_back({row.key, {{covering->start, memory.from}}});
+        }
+    // After a rewind, stems also stand in for purged rows, until those are settled.
+    merge_into(memory.stems,
+               select_spans(old_stems, [&](const Row&, Span span) { return span.end >= memory.from; }), kind);
 }
 
 std::vector<Table> settle_pointwise(const Step& step) {
-    const Duration reach = reach_of(step.node.expression);
+    const Duration reach = complement_reach(step.node.expression);
     Time settled = open_end;
     for (const Flow* source : step.sources)
         settled = std::min(settled, source->frontier.coverage());

@@ -39,24 +39,45 @@ public:
             return carry_iteration(key, past, waits);
 
         const Row* ranges = find_row(maximal_ranges, key);
-        if (root.op == Operator::minimal_range && ranges != nullptr)
-            std::ranges::copy_if(ranges->spans, std::back_inserter(waits),
-                                 [&](Span range) { return range.end < settled; });
+        if (root.op == Operator::minimal_range)
+            return ranges != nullptr ? carry_minimal_range(past, ranges->spans, waits) : Carry();
         const std::optional<Span> range = reaching(ranges, settled);
-        if (!range || range->start >= settled)
-            return {};
-        return {range->start, root.op == Operator::minimal_range ? past.back().start : range->start};
+        return range && range->start < settled ? Carry{range->start, range->start} : Carry();
     }
 
 private:
+    Carry carry_minimal_range(SpanView past, SpanView ranges, Spans& waits) const {
+        for (const Span range : ranges) {
+            SpanView rest = instants_before(past, range.end);
+            past = past.subspan(rest.size());
+            while (!rest.empty()) {
+                const SpanView day = instants_before(rest, next_midnight(rest.front().start));
+                rest = rest.subspan(day.size());
+                const Span stretch{day.front().start, day.back().start};
+                if (rest.empty() && range.end >= settled)
+                    return {stretch.start, stretch.end};
+                if (!stretch.is_instant())
+                    waits.push_back(stretch);
+                if (!rest.empty())
+                    waits.push_back({stretch.end, rest.front().start});
+            }
+        }
+        return {};
+    }
+
     Carry carry_iteration(const Key& key, SpanView past, Spans& waits) const {
         const bool waits_forever = root.gap_test == GapTest::at_least;
+        Time midnight =
+            root.gap_test == GapTest::less && !root.condition ? next_midnight(past[0].start) : open_end;
         for (std::size_t i = 0; i < past.size(); ++i) {
             const Time next = i + 1 < past.size() ? past[i + 1].start : open_end;
             const Time expiry = later_by(past[i].start, root.duration);
-            const Span wait{past[i].start, waits_forever ? next : expiry};
-            if (next >= expiry && previous <= wait.end && wait.end < settled)
+            const Span wait{past[i].start, waits_forever ? next : std::min(next, expiry)};
+            const bool ends_day = next >= midnight;
+            if ((next >= expiry || ends_day) && previous <= wait.end && wait.end < settled)
                 waits.push_back(wait);
+            if (ends_day)
+                midnight = next_midnight(next);
         }
         const Time last = past.back().start;
         if (!waits_forever && later_by(last, root.duration) < settled)
@@ -144,8 +165,8 @@ std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_wa
             if (const auto run = reaching(find_row(table, row.key), carry.last);
                 run && run->start < carry.last)
                 frontier.ends = std::min(frontier.ends, carry.last);
-            if (with_open_waits && root.op == Operator::minimal_range)
-                ended.push_back({carry.first, open_end});
+            if (with_open_waits && root.op == Operator::minimal_range && carry.first < carry.last)
+                ended.push_back({carry.first, carry.last});
             if (with_open_waits)
                 ended.push_back({carry.last, open_end});
         }

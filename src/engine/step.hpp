@@ -38,6 +38,9 @@ std::vector<Table> settle_replay(const Step& step);
 // Also gives the waits that have ended, followed by those that have not if `with_open_waits`.
 std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_waits);
 
+// In discrete time a complement reaches one tick beyond its right operand.
+Duration complement_reach(const Expression& expression);
+
 // What the operands will not hand over again, from `from` on.
 std::vector<Table> settled_operands(const Step& step, Time from);
 

@@ -34,6 +34,13 @@ void merge_into(Table& table, Table more, Kind kind);
 const Row* find_row(const Table& table, const Key& key);
 Key project(const Binding& binding, const std::vector<Variable>& columns);
 
+template <typename Visit>
+void for_each_span(const Table& table, Visit visit) {
+    for (const Row& row : table)
+        for (const Span span : row.spans)
+            visit(row.key, span);
+}
+
 // A copy with the spans that pass `keep(row, span)`.
 template <typename Predicate>
 Table select_spans(const Table& table, Predicate keep) {

@@ -129,10 +129,10 @@ void check_round_trip(const Codec& codec, const Stored& stored) {
 void go_on_from(const Division& division, Stored stored, unsigned flags) {
     std::minstd_rand random(flags);
     const Time late_row = (flags >> 3) * 2 * second;
-    const std::vector<Time> edges(stream().plan.phenomena.size(),
-                                  (flags & is_purged) != 0 ? step : distant_past);
-    Checkpoint checkpoint = rewind(stream().engine(division), stored.memory, stored.history,
-                                   {late_row, true, stored_at + 1, edges});
+    const InputPast past{(flags & is_purged) != 0 ? step : distant_past, late_row, late_row};
+    Checkpoint checkpoint =
+        rewind(stream().engine(division), stored.memory, stored.history,
+               {late_row, stored_at + 1, std::vector(stream().plan.phenomena.size(), past)});
     advance(division, checkpoint.memory, stored_at, random);
     encode(stream().codec(division), checkpoint.history);
 

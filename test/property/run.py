@@ -16,6 +16,7 @@ import evaluator_test
 import questions
 from comparison import describe, first_fault
 from scenarios import SCENARIOS, Story
+from script import INEXACT
 
 MOST_FAILURES = 10
 
@@ -47,9 +48,11 @@ def show(seed: int, scenario: str) -> None:
 def passes(seed: int, scenario: str, database: str) -> bool:
     script = Story(seed, SCENARIOS[scenario]).tell()
     done = psql(script.text() + questions.sql_for(script), f"--dbname={database}")
-    tables, _, answers = done.stdout.partition(questions.MARK + "\n")
-    fault = first_fault(script, tables, complete=done.returncode == 0)
-    if done.returncode == 0 and not fault:
+    output, inexact, _ = done.stdout.partition(INEXACT + "\n")
+    tables, _, answers = output.partition(questions.MARK + "\n")
+    complete = done.returncode == 0 and not inexact
+    fault = first_fault(script, tables, complete)
+    if complete and not fault:
         fault = questions.first_fault(script, answers)
     if done.returncode != 0 and not fault:
         fault = done.stderr.splitlines() or [f"psql ended with status {done.returncode}"]

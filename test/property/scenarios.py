@@ -19,6 +19,8 @@ class Scenario:
     lateness: str = "none"  # none, within (the window) or beyond
     updates: bool = False
     purges: bool = False  # never with refreshes or redefinitions, which need the old input
+    # Any definition, and any late row. The tables must be exact until the stream says that they may not be.
+    reaches_purge: bool = False
     refreshes: bool = False
     redefinitions: bool = False
     tiny_batches: bool = False
@@ -34,6 +36,7 @@ SCENARIOS = {
     "updates": Scenario(updates=True),
     "purge": Scenario(lateness="within", purges=True),
     "purge-then-late": Scenario(lateness="beyond", updates=True, purges=True),
+    "exact-or-warned": Scenario(lateness="beyond", updates=True, purges=True, reaches_purge=True),
     "refresh": Scenario(refreshes=True),
     "redefine": Scenario(redefinitions=True),
     "mixed": Scenario(lateness="beyond", updates=True, refreshes=True, redefinitions=True, jumps=True),
@@ -76,6 +79,7 @@ class Story:
         self.horizon = 0  # of the latest purge
         self.sources = Sources(random)
         self.script = Script(self.sources, self.clock, self.step, self.window)
+        self.script.ends_when_inexact = scenario.reaches_purge
         self.queries = self.draw_queries()
         self.deliveries = [delivery for source in INPUTS for delivery in self.draw_deliveries(source)]
 
@@ -122,7 +126,9 @@ class Story:
         deliveries = [Delivery(0, 0, source, n, row) for n, row in enumerate(rows)]
 
         count = self.random.randint(source.rows // 2, source.rows)
-        drawn = [self.draw_row(source, self.random.randrange(self.end)) for _ in range(count)]
+        # A late row at the very time of the oldest could make a purge look undone.
+        earliest = 2 * self.tick + 2 if self.scenario.reaches_purge else 0
+        drawn = [self.draw_row(source, self.random.randrange(earliest, self.end)) for _ in range(count)]
         for n, row in enumerate(drawn + self.random.sample(drawn, 2), start=len(rows)):
             arrival = self.draw_arrival(row.start)
             closes = source.kind != "event" and row.end is not None and row.start < row.end < OPEN
@@ -142,9 +148,10 @@ class Story:
         last_versions = {(d.source.name, d.number): d.row for d in sorted(self.deliveries, key=lambda d: d.query)}
         inputs = {s.name: [row for (of, _), row in last_versions.items() if of == s.name] for s in INPUTS}
         generator = lambda: Generator(self.random, self.sources, self.clock, usable)
+        always_exact = self.scenario.purges and self.scenario.lateness == "beyond" and not self.scenario.reaches_purge
         for _ in range(6):
             definition = generator().definition(name, kind, sorts, depth, hidden)
-            while self.scenario.purges and self.scenario.lateness == "beyond" and needs_earlier_rows(definition, usable):
+            while always_exact and needs_earlier_rows(definition, usable):
                 definition = generator().definition(name, kind, sorts, depth, hidden)
             if Evaluator([*usable, definition], inputs, self.sources.domains, self.clock, self.end).detections(name):
                 break
@@ -181,8 +188,12 @@ class Story:
 
     def purge(self, query: int) -> None:
         awaited = [self.clock.floor(delivery.time) for delivery in self.deliveries if delivery.query > query]
-        self.horizon = max(self.horizon, min([self.window_start(query), *awaited]))
-        self.script.purge(self.horizon)
+        horizon = min([self.window_start(query), *awaited])
+        reaches = self.scenario.reaches_purge
+        if reaches:
+            horizon = self.random.randint(horizon - 12 * self.tick, min(horizon + 2, self.window_start(query)))
+        self.horizon = max(self.horizon, horizon)
+        self.script.purge(self.horizon, unseen=reaches and self.chance(0.3))
 
     def refresh(self) -> None:
         if self.chance(0.25):

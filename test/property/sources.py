@@ -6,7 +6,7 @@ from random import Random
 from evaluator import OPEN, Row
 from formulas import Value
 
-EPOCH = 1704067200  # second zero; a multiple of every resolution that the cases use
+EPOCH = 1704067180  # second zero: a multiple of every resolution that the cases use, and shortly before a midnight
 
 
 @dataclass(frozen=True)
@@ -105,5 +105,11 @@ class Sources:
         columns = ", ".join([*source.columns, *self.time_columns(source)])
         return f"UPDATE source.{source.name} SET ({columns}) = ({self.fields(source, row)}) WHERE n = {n};"
 
-    def delete(self, source: Input, numbers: list[int]) -> str:
-        return f"DELETE FROM source.{source.name} WHERE n IN ({', '.join(map(str, numbers))});"
+    def delete(self, source: Input, numbers: list[int], unseen: bool) -> str:
+        """An unseen delete fires no trigger, as when a partition is dropped."""
+        table = f"source.{source.name}"
+        delete = f"DELETE FROM {table} WHERE n IN ({', '.join(map(str, numbers))});"
+        if not unseen:
+            return delete
+        enable = f"SELECT 'ALTER TABLE {table} ENABLE ALWAYS TRIGGER ' || tgname FROM pg_trigger"
+        return f"ALTER TABLE {table} DISABLE TRIGGER USER; {delete} {enable} WHERE tgrelid = '{table}'::regclass \\gexec"

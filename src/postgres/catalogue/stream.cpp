@@ -49,14 +49,14 @@ std::optional<Stream> read_stream(const std::string& name) {
 void read_phenomena(Stream& stream) {
     execute_on_catalogue(
         R"(SELECT id, name, definition, depends_on, relation, computed_as, oldest_seen, purged_before,
-                  tracked_table, tracked_by, unusable_rows, last_deleted, oldest_after_strays
+                  tracked_table, tracked_by, unusable_rows, oldest_left, oldest_after_strays
            FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {
             stream.phenomena.push_back(
                 {row.integer(0), row.text(1), row.text(2), row.texts(3), row.oid(4),
                  row.nulls[5] ? std::nullopt : std::optional(static_cast<Fingerprint>(row.integer(5))),
                  row.time(6, open_end), row.time(7, distant_past), row.oid(8), row.text(9),
-                 row.nulls[10] ? std::nullopt : std::optional(row.integer(10)), row.time(11, distant_past),
+                 row.nulls[10] ? std::nullopt : std::optional(row.integer(10)), row.time(11, open_end),
                  row.time(12, open_end)});
         });
     execute_on_catalogue(
@@ -176,14 +176,14 @@ void store_state(const StoredPhenomenon& stored) {
     execute_on_catalogue(
         R"(UPDATE phen_catalog.phenomenon
            SET (relation, computed_as, oldest_seen, purged_before, tracked_table, tracked_by, unusable_rows,
-                last_deleted, oldest_after_strays) = ($2, $3, $4, $5, $6, $7, $8, $9, $10)
+                oldest_left, oldest_after_strays) = ($2, $3, $4, $5, $6, $7, $8, $9, $10)
            WHERE id = $1)",
         {sql_integer(stored.id), sql_relation(stored.relation),
          stored.computed_as ? sql_integer(static_cast<std::int64_t>(*stored.computed_as)) : sql_null(INT8OID),
          sql_time_or_null(stored.oldest_seen), sql_time_or_null(stored.purged_before),
          sql_relation(stored.tracked_table), sql_text(stored.tracked_by),
          stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID),
-         sql_time_or_null(stored.last_deleted), sql_time_or_null(stored.oldest_after_strays)});
+         sql_time_or_null(stored.oldest_left), sql_time_or_null(stored.oldest_after_strays)});
 }
 
 void store_clock(const Stream& stream) {
@@ -197,6 +197,12 @@ void forget_phenomenon(std::int64_t id) {
                             "DELETE FROM phen_catalog.known_partition WHERE input_id = $1",
                             "DELETE FROM phen_catalog.phenomenon WHERE id = $1"})
         execute_on_catalogue(sql, {sql_integer(id)});
+}
+
+void count_inexact_repairs(const Stream& stream, std::int64_t more) {
+    execute_on_catalogue(
+        "UPDATE phen_catalog.stream SET inexact_repairs = inexact_repairs + $2 WHERE id = $1",
+        {sql_integer(stream.id), sql_integer(more)});
 }
 
 void forget_stream(std::int64_t id) {

@@ -26,7 +26,7 @@ struct StoredPhenomenon {
     Oid tracked_table = InvalidOid;
     std::string tracked_by;                    // the column whose values the triggers note
     std::optional<std::int64_t> unusable_rows; // when they were last counted
-    Time last_deleted = distant_past;
+    Time oldest_left = open_end;
     Time oldest_after_strays = open_end;
 };
 
@@ -77,6 +77,7 @@ void hand_streams_to_owners();
 void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& phenomenon);
 void store_state(const StoredPhenomenon& stored);
 void store_clock(const Stream& stream);
+void count_inexact_repairs(const Stream& stream, std::int64_t more);
 
 // Deletes every catalogue row of the stream, or of one phenomenon.
 void forget_stream(std::int64_t id);

@@ -44,8 +44,8 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
         for (StoredPhenomenon& other : stream.phenomena)
             other.computed_as.reset();
     if (old == nullptr || fingerprint_of_input(*old) != fingerprint_of_input(statement)) {
-        stored.oldest_seen = open_end;
-        stored.purged_before = stored.last_deleted = distant_past;
+        stored.oldest_seen = stored.oldest_left = open_end;
+        stored.purged_before = distant_past;
         stored.unusable_rows.reset();
     }
     stored.tracked_table = InvalidOid;

@@ -40,13 +40,36 @@ bool is_restored(const InputView& view, Time oldest_seen, Time edge, Time window
     return gap_at_edge / 2 <= widest_other;
 }
 
+// `left` is the oldest row after the known purge, or the window's start if there is none.
+Purge follow_purge(StoredPhenomenon& stored, Time left, Time window_start, const Notes& notes) {
+    const Time watched = stored.purged_before != distant_past ? stored.oldest_left : stored.oldest_seen;
+    // A row that an update has just moved was there too.
+    const Time edge = std::min(left, notes.earliest_moved);
+    const bool went_unseen = watched < edge && notes.latest_deleted < watched;
+    const Time gone_before = std::max(stored.purged_before,
+                                      went_unseen ? edge : std::min(later_by(notes.latest_deleted, 1), left));
+    const Time oldest_left = left < window_start ? left : open_end;
+    if (gone_before != stored.purged_before || oldest_left != stored.oldest_left) {
+        stored.purged_before = gone_before;
+        stored.oldest_left = oldest_left;
+        store_state(stored);
+    }
+    return {gone_before, std::max(gone_before, edge)};
+}
+
 } // namespace
 
 void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest) {
     for (const auto& [input, time] : oldest) {
         StoredPhenomenon& stored = program.stream.stored(program.plan.phenomena[input]);
-        if (stored.purged_before != distant_past)
+        if (stored.purged_before != distant_past) {
+            if (stored.purged_before <= time &&
+                time < std::min(stored.oldest_left, program.stream.window_start)) {
+                stored.oldest_left = time;
+                store_state(stored);
+            }
             continue;
+        }
         // A row inside the window may still be withdrawn.
         if (time < stored.oldest_seen && time < program.stream.window_start) {
             stored.oldest_seen = time;
@@ -58,12 +81,12 @@ void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldes
     }
 }
 
-Time find_purge_edge(Program& program, std::size_t input, const Notes& notes) {
+Purge find_purge(Program& program, std::size_t input, const Notes& notes) {
     StoredPhenomenon& stored = program.stream.stored(program.plan.phenomena[input]);
     const InputView& view = program.view(input);
     const Time window_start = program.stream.window_start;
     if (stored.oldest_seen == open_end)
-        return distant_past;
+        return {};
 
     const auto oldest_settled_row = [&](Time from) {
         std::vector<Time> settled;
@@ -71,7 +94,6 @@ Time find_purge_edge(Program& program, std::size_t input, const Notes& notes) {
                                     notes.late_times, std::back_inserter(settled));
         return settled.empty() ? window_start : settled.front();
     };
-    const Time known_edge = stored.purged_before;
     if (const Time first = stored.oldest_after_strays; stored.oldest_seen < first && first != open_end) {
         if (notes.earliest_moved > first && oldest_settled_row(first) != first)
             stored.oldest_seen = first;
@@ -80,33 +102,24 @@ Time find_purge_edge(Program& program, std::size_t input, const Notes& notes) {
         store_state(stored);
     }
     const Time oldest = oldest_settled_row(stored.oldest_seen);
+    const Time known_edge = stored.purged_before;
     const Time suspected = std::max(oldest, known_edge);
     if (suspected == stored.oldest_seen || is_restored(view, stored.oldest_seen, suspected, window_start)) {
         stored.purged_before = distant_past;
-    } else if (known_edge == distant_past && notes.earliest_moved <= stored.oldest_seen) {
+        if (known_edge != distant_past)
+            store_state(stored);
+        return {};
+    }
+    if (known_edge == distant_past && notes.earliest_moved <= stored.oldest_seen &&
+        notes.latest_deleted < stored.oldest_seen) {
         const std::vector<Time> first = view.first_ends(program.stream.since, window_start, 1);
         stored.oldest_seen = first.empty() ? open_end : first.front();
         stored.oldest_after_strays = open_end;
         store_state(stored);
-    } else {
-        // A row that an update has just moved was there too.
-        const Time edge = oldest >= known_edge ? oldest : oldest_settled_row(known_edge);
-        stored.purged_before = std::max(known_edge, std::min(edge, notes.earliest_moved));
+        return {};
     }
-    if (stored.purged_before != known_edge)
-        store_state(stored);
-    return stored.purged_before;
-}
-
-std::vector<Time> edges_for_repair(Program& program, std::vector<Time> edges, Time late_row) {
-    for (std::size_t input = 0; input < edges.size(); ++input) {
-        if (edges[input] == distant_past)
-            continue;
-        const Time deleted = program.stream.stored(program.plan.phenomena[input]).last_deleted;
-        if (distant_past < deleted && deleted < late_row)
-            edges[input] = std::min(edges[input], deleted + 1);
-    }
-    return edges;
+    return follow_purge(stored, oldest >= known_edge ? oldest : oldest_settled_row(known_edge), window_start,
+                        notes);
 }
 
 } // namespace phen

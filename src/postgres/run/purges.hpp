@@ -10,11 +10,15 @@ namespace phen {
 // `oldest` has the earliest end that was read, for each input.
 void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest);
 
-// The end of the oldest row that a purge left, or distant_past if there was none. Rows that came late into
-// the purged stretch do not count, now or later.
-Time find_purge_edge(Program& program, std::size_t input, const Notes& notes);
+// Both are distant_past if there was none.
+struct Purge {
+    // Just after the last row that a DELETE took, or else the oldest row left.
+    Time gone_before = distant_past;
+    // That row's end. Rows that came late into the purged stretch do not count.
+    Time oldest_left = distant_past;
+};
 
-// A purge by DELETE is known to have stopped at its last row. Takes and gives an edge for each phenomenon.
-std::vector<Time> edges_for_repair(Program& program, std::vector<Time> edges, Time late_row);
+// Must see every note of a deleted row, to tell a DELETE from a purge that fired no trigger.
+Purge find_purge(Program& program, std::size_t input, const Notes& notes);
 
 } // namespace phen

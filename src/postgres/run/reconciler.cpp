@@ -5,7 +5,8 @@ namespace {
 
 std::vector<RowStore::Column> scope_columns(const std::vector<KeyColumn>& keys,
                                             std::optional<std::size_t> entity) {
-    return with_times(entity ? std::vector{keys[*entity]} : std::vector<KeyColumn>(), {"ends_from"});
+    return with_times(entity ? std::vector{keys[*entity]} : std::vector<KeyColumn>(),
+                      {"ends_from", "complete_from"});
 }
 
 } // namespace
@@ -16,14 +17,16 @@ Reconciler::Reconciler(Program& program, const Phenomenon& definition, Protectio
       found("found", with_times(writer.keys, {"start_time", "end_time"})),
       scope("scope", scope_columns(writer.keys, entity_column)) {}
 
-void Reconciler::include(Program& program, Value entity, Time ends_from) {
+void Reconciler::include(Program& program, Value entity, Undecided part) {
     if (!entity_column) {
-        others_from = ends_from;
+        others = part;
         return;
     }
     const TypeInfo& type = program.dictionary.type(entity_type);
     if (program.dictionary.fits(entity, type))
-        scope.add(SqlValues{{type.base, program.dictionary.datum_of(entity, type)}, sql_time(ends_from)});
+        scope.add(SqlValues{{type.base, program.dictionary.datum_of(entity, type)},
+                            sql_time(part.ends_from),
+                            sql_time(part.complete_from)});
 }
 
 void Reconciler::add_found(SqlValues key, Span span) {
@@ -53,20 +56,23 @@ std::string Reconciler::differences_sql() const {
     }
     std::string rows = writer.table + " t";
     std::string ends_from = "$1";
+    std::string complete_from = "$2";
     if (entity_column) {
         const KeyColumn& entity = writer.keys[*entity_column];
-        rows += (others_from ? " LEFT JOIN" : " JOIN") + (" scope s ON t." + entity.name) +
+        rows += (others ? " LEFT JOIN" : " JOIN") + (" scope s ON t." + entity.name) +
                 " OPERATOR(pg_catalog.=) s." + entity.stored.name;
         ends_from = "coalesce(s.ends_from, $1)";
+        complete_from = "coalesce(s.complete_from, $2)";
     }
+    const std::string end = "coalesce(t.end_time, 'infinity')";
     return "SELECT " + results + "start_time, end_time, pg_catalog.bool_or(is_found), " +
-           "pg_catalog.rank() OVER (ORDER BY " + group + "start_time) FROM (SELECT " + stored +
-           "t.start_time, coalesce(t.end_time, 'infinity') AS end_time, false AS is_found FROM " + rows +
-           " WHERE coalesce(t.end_time, 'infinity') >= " + ends_from + " UNION ALL SELECT " + wanted +
-           "start_time, end_time, true FROM found) both_sides GROUP BY " + group +
-           "start_time, end_time HAVING pg_catalog.bool_or(is_found) = pg_catalog.bool_and(is_found) ORDER "
-           "BY " +
-           group + "start_time, pg_catalog.bool_or(is_found), end_time";
+           "pg_catalog.rank() OVER (ORDER BY " + group +
+           "start_time), pg_catalog.bool_or(is_spared) FROM (SELECT " + stored + "t.start_time, " + end +
+           " AS end_time, false AS is_found, " + end + " < " + complete_from + " AS is_spared FROM " + rows +
+           " WHERE " + end + " >= " + ends_from + " UNION ALL SELECT " + wanted +
+           "start_time, end_time, true, false FROM found) both_sides GROUP BY " + group +
+           "start_time, end_time HAVING pg_catalog.bool_or(is_found) = pg_catalog.bool_and(is_found) " +
+           "ORDER BY " + group + "start_time, pg_catalog.bool_or(is_found), end_time";
 }
 
 std::int64_t Reconciler::apply(Time query_time) {
@@ -100,7 +106,7 @@ std::int64_t Reconciler::apply(Time query_time) {
         }
         const Time end = row.time(times + 1, open_end);
         if (!DatumGetBool(row.values[times + 2])) {
-            if (end >= protection.from_removal)
+            if (end >= protection.from_removal && !DatumGetBool(row.values[times + 4]))
                 gone.push_back(end);
         } else if (!gone.empty()) {
             writer.add(key_of_group(), group_start, gone.front(), end);
@@ -109,7 +115,9 @@ std::int64_t Reconciler::apply(Time query_time) {
             writer.add(key_of_group(), group_start, std::nullopt, end);
         }
     };
-    execute(differences_sql(), {sql_time(others_from.value_or(open_end))}, visit, {&found, &scope});
+    const Undecided rest = others.value_or(Undecided{open_end, open_end});
+    execute(differences_sql(), {sql_time(rest.ends_from), sql_time(rest.complete_from)}, visit,
+            {&found, &scope});
     remove_the_rest();
     return writer.apply(query_time);
 }

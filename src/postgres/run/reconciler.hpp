@@ -1,6 +1,8 @@
 // Makes part of a detection table equal to what a replay found, by differences only.
 #pragma once
 
+#include "engine/rewind.hpp"
+
 #include "postgres/batch/writer.hpp"
 
 namespace phen {
@@ -15,9 +17,9 @@ class Reconciler {
 public:
     Reconciler(Program& program, const Phenomenon& definition, Protection spared);
 
-    // The part to compare: of each entity named, the detections that end from that time on.
-    void include(Program& program, Value entity, Time ends_from);
-    void include_others(Time ends_from) { others_from = ends_from; }
+    // The part to compare, of each entity named and of the others. Nothing is removed before it is complete.
+    void include(Program& program, Value entity, Undecided part);
+    void include_others(Undecided part) { others = part; }
 
     void add_found(SqlValues key, Span span);
 
@@ -33,7 +35,7 @@ private:
     ValueType entity_type;
     RowStore found;
     RowStore scope;
-    std::optional<Time> others_from;
+    std::optional<Undecided> others;
 };
 
 } // namespace phen

@@ -15,7 +15,7 @@ class Repairs {
 public:
     Repairs(Program& compiled, RowCounts& totals)
         : program(compiled), stream(compiled.stream), plan(compiled.plan), counts(totals),
-          notes(plan.phenomena.size()), edges(plan.phenomena.size()) {
+          notes(plan.phenomena.size()), purges(plan.phenomena.size()) {
         store_pending_notes();
         for (std::size_t input = 0; input < plan.phenomena.size(); ++input)
             if (plan.phenomena[input].is_input() && plan.phenomena[input].has_time())
@@ -70,16 +70,11 @@ public:
         if (earliest == open_end || (entities && entities->empty()))
             return;
 
-        Replay request{index, std::move(entities), earliest, purge_edges(division), {}};
-        request.is_repair = true;
-        const std::vector<Time> gone_before = edges_for_repair(program, request.purged_before, earliest);
-        // Only events that come straight from rows have no history to bring them back.
-        for (const Output& output : division.outputs) {
-            Protection& protection = request.protection.emplace_back();
-            if (division.nodes[output.node].dense)
-                for (const std::size_t input : inputs_under(output.phenomenon))
-                    protection.from_removal = std::max(protection.from_removal, gone_before[input]);
-        }
+        Replay request{index, std::move(entities), earliest, std::vector<InputPast>(plan.phenomena.size()),
+                       std::vector<Protection>(division.outputs.size())};
+        for (const std::size_t input : Program::inputs_of(division))
+            request.inputs[input] = {purge_of(input).gone_before, notes[input].earliest,
+                                     notes[input].earliest_withdrawn};
         replay(program, request, counts);
     }
 
@@ -89,10 +84,8 @@ private:
         StoredPhenomenon& stored = stream.stored(input);
         notes[index] = collect_notes(stream, stored, input, program.view(index));
         counts.late += notes[index].late_rows;
-        if (notes[index].latest_deleted > stored.last_deleted) {
-            stored.last_deleted = notes[index].latest_deleted;
-            store_state(stored);
-        }
+        if (notes[index].latest_deleted != distant_past)
+            purge_of(index);
 
         // No window holds a row without a time. Triggers count those that come after the first run.
         std::int64_t skipped = notes[index].unusable_rows;
@@ -110,14 +103,9 @@ private:
                    {}, "A row is skipped if it has no usable time, or ends before it starts.");
     }
 
-    std::vector<Time> purge_edges(const Division& division) {
-        std::vector<Time> result(plan.phenomena.size(), distant_past);
-        for (const std::size_t input : Program::inputs_of(division)) {
-            if (!edges[input])
-                edges[input] = find_purge_edge(program, input, notes[input]);
-            result[input] = edges[input].value_or(distant_past);
-        }
-        return result;
+    const Purge& purge_of(std::size_t input) {
+        std::optional<Purge>& purge = purges[input];
+        return purge ? *purge : purge.emplace(find_purge(program, input, notes[input]));
     }
 
     std::vector<std::size_t> inputs_under(std::size_t definition) const {
@@ -136,12 +124,14 @@ private:
     // Leaves alone what ended before a definition's oldest remaining input.
     Replay recomputation(std::size_t index, Time from) {
         const Division& division = plan.divisions[index];
-        Replay request{index, std::nullopt, from, purge_edges(division), {}};
+        Replay request{index, std::nullopt, from, std::vector<InputPast>(plan.phenomena.size()), {}};
+        for (const std::size_t input : Program::inputs_of(division))
+            request.inputs[input].purged_before = purge_of(input).oldest_left;
         for (const Output& output : division.outputs) {
             Time oldest = open_end;
             bool is_purged = false;
             for (const std::size_t input : inputs_under(output.phenomenon)) {
-                const Time edge = request.purged_before[input];
+                const Time edge = request.inputs[input].purged_before;
                 is_purged = is_purged || edge != distant_past;
                 oldest = std::min(
                     oldest, edge != distant_past ? edge : stream.stored(plan.phenomena[input]).oldest_seen);
@@ -157,7 +147,7 @@ private:
     const Plan& plan;
     RowCounts& counts;
     std::vector<Notes> notes;
-    std::vector<std::optional<Time>> edges;
+    std::vector<std::optional<Purge>> purges;
 };
 
 } // namespace

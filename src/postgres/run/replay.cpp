@@ -1,4 +1,4 @@
-#include "engine/rewind.hpp"
+#include "language/names.hpp"
 
 #include <bit>
 #include <set>
@@ -37,14 +37,38 @@ public:
             read_again(cohort);
         for (Reconciler& reconciler : reconcilers)
             counts.written += reconciler.apply(stream.query_time);
+        if (inexact_count > 0)
+            report_inexact();
     }
 
 private:
     RewindRequest rewind_to(Time time) const {
-        return {std::min(floor_to_tick(time, stream.tick), stream.window_start), request.is_repair,
-                stream.window_start,
-                request.is_repair ? edges_for_repair(program, request.purged_before, time)
-                                  : request.purged_before};
+        RewindRequest result{std::min(floor_to_tick(time, stream.tick), stream.window_start),
+                             stream.window_start, request.inputs};
+        for (InputPast& input : result.inputs) {
+            input.changed_from = floor_to_tick(input.changed_from, stream.tick);
+            input.withdrawn_from = floor_to_tick(input.withdrawn_from, stream.tick);
+        }
+        return result;
+    }
+
+    void note_inexact(const std::string& entity) {
+        if (inexact_count++ == 0)
+            first_inexact = entity;
+    }
+
+    void report_inexact() const {
+        Time edge = distant_past;
+        for (const InputPast& input : request.inputs)
+            edge = std::max(edge, input.purged_before);
+        std::string whose = first_inexact.empty() ? "" : " for " + quoted(first_inexact);
+        if (inexact_count > 1)
+            whose += " and " + std::to_string(inexact_count - 1) + " more";
+        report(WARNING, "the repair of stream " + quoted(stream.name) + whose + " may be inexact",
+               "Keep input for longer than rows can be late.",
+               "Late input can bear on rows that were purged, from before " + time_text(edge) +
+                   ". Detections that reach back to then may differ from those of a run on all the input.");
+        count_inexact_repairs(stream, inexact_count);
     }
 
     // One report from long ago must not have the history of every other late entity read again.
@@ -67,12 +91,16 @@ private:
         if (!division.entity_type)
             return;
 
-        // An entity of which nothing is stored has nothing to rewind, and takes all the input that is read.
-        const Time restart = rewind(program.engine(division), empty_memory(division),
-                                    History(division.nodes.size()), rewind_to(request.changed_from))
-                                 .restart;
-        for (Reconciler& reconciler : reconcilers)
-            reconciler.include_others(cohort_for(restart).restart);
+        // All entities of which nothing is stored rewind alike.
+        Checkpoint blank = rewind(program.engine(division), empty_memory(division),
+                                  History(division.nodes.size()), rewind_to(request.changed_from));
+        const Time restart = cohort_for(blank.restart).restart;
+        for (std::size_t i = 0; i < reconcilers.size(); ++i)
+            reconcilers[i].include_others(blank.undecided[i]);
+        if (blank.needs_purged_rows && inexact_count == 0)
+            note_inexact("");
+        if (std::ranges::any_of(blank.memory, [&](const NodeMemory& node) { return node.from > restart; }))
+            memory_of_others = std::move(blank.memory);
     }
 
     void rewind_all(const std::map<std::string, Time>& changes) {
@@ -115,7 +143,9 @@ private:
         store.save(entity, checkpoint.memory, open_end, stored);
         store.append(entity, checkpoint.history);
         for (std::size_t i = 0; i < reconcilers.size(); ++i)
-            reconcilers[i].include(program, entity, checkpoint.unsettled_ends[i]);
+            reconcilers[i].include(program, entity, checkpoint.undecided[i]);
+        if (checkpoint.needs_purged_rows)
+            note_inexact(program.entity_text(entity));
         cohort_for(checkpoint.restart).entities.insert(program.entity_text(entity));
     }
 
@@ -145,16 +175,19 @@ private:
 
         FactStore& facts = reading.facts[0];
         const bool is_last = scan.until == stream.query_time;
-        if (!request.entities)
+        MemoryStore store(current, part);
+        if (!request.entities) {
             for (const FactStore::Entity& entity : facts.entities())
-                cohort.entities.insert(current.entity_text(entity.value));
+                if (cohort.entities.insert(current.entity_text(entity.value)).second && memory_of_others)
+                    store.save(entity.value, *memory_of_others, open_end, {});
+            store.flush();
+        }
         if (is_last)
             for (const std::string& text : cohort.entities)
                 facts.entity(current.entity_named(part, text));
 
         const Query query{stream.query_time,
                           std::min(stream.window_start, floor_to_tick(later_by(scan.until, 1), stream.tick))};
-        MemoryStore store(current, part);
         store.advance(facts, query, !is_last, [&](const Answer& answer, WorkingMemory& memory) {
             stage(current, part, answer, is_last);
             if (is_last)
@@ -185,6 +218,10 @@ private:
     const Division& division;
     std::deque<Reconciler> reconcilers;
     std::map<std::uint64_t, Cohort> cohorts;
+    // For an entity that is first met in the input, if it must not take all that is read. It holds no values.
+    std::optional<WorkingMemory> memory_of_others;
+    std::int64_t inexact_count = 0;
+    std::string first_inexact;
 };
 
 } // namespace

@@ -11,9 +11,8 @@ struct Replay {
     // Entities with the time from which each may have changed, or else all of them, from `changed_from`.
     std::optional<std::map<std::string, Time>> entities;
     Time changed_from = distant_past;
-    std::vector<Time> purged_before;    // for each phenomenon
+    std::vector<InputPast> inputs;      // for each phenomenon
     std::vector<Protection> protection; // for each output
-    bool is_repair = false;
     bool discards_damage = false;
 };
 
@@ -24,6 +23,7 @@ struct RowCounts {
     std::int64_t written = 0;
 };
 
+// Warns of each repair that needed purged rows, and counts it in the catalogue.
 void replay(Program& program, const Replay& request, RowCounts& counts);
 
 } // namespace phen
