@@ -17,7 +17,7 @@ constexpr std::uint64_t finest_per_side = std::uint64_t{1} << (bits_per_level * 
 constexpr std::uint32_t divided = 1U << 31;
 constexpr std::uint32_t unvisited = 0;
 constexpr std::uint32_t empty_cell = 1;
-constexpr AreaIndex::Zone empty_zone = 1;
+constexpr Zone empty_zone = 1;
 
 // A cell is divided once this many areas have been judged for single points in it.
 constexpr std::uint32_t judgements_before_dividing = 8;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "spatial/area.hpp"
+#include "spatial/zone.hpp"
 
 namespace phen {
 
@@ -18,10 +19,6 @@ public:
         std::uint32_t area;
         Verdict verdict;
     };
-
-    // Points in the same zone are surely inside the same areas, and surely outside the others.
-    using Zone = std::uint32_t;
-    static constexpr Zone no_zone = 0;
 
     struct Probe {
         Point point;

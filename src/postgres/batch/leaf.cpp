@@ -181,7 +181,7 @@ void Leaf::solve(const RowBlock& rows, std::size_t row) {
             return;
     }
     ZoneAnswer& answer = answers[zones[row]];
-    if (zones[row] != AreaFilter::no_zone && !std::exchange(answer.is_tried, true))
+    if (zones[row] != no_zone && !std::exchange(answer.is_tried, true))
         answer.is_whole = parts_with_it == 0 || !goal->begins_to_hold(frame, parts_with_it);
     const auto add = [&] {
         const FactStore::Slot slot = only_slot ? *only_slot : slot_of_solution();

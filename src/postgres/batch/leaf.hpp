@@ -95,7 +95,7 @@ private:
     const Condition* next_test = nullptr;
     std::size_t parts_with_it = 0; // of the condition, if the row matters after them too
     VariableSet row_variables;
-    std::array<AreaFilter::Zone, RowBlock::capacity> zones{};
+    std::array<Zone, RowBlock::capacity> zones{};
     std::vector<ZoneAnswer> answers{1}; // by zone
 };
 

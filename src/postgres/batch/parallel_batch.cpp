@@ -109,9 +109,7 @@ void work(dsm_segment* segment, shm_toc* contents) {
     if (fingerprint_of(program.plan) != job.plan)
         return;
 
-    Scan scan{{}, job.from, job.until, job.now, std::nullopt};
-    for (const Division& division : program.plan.divisions)
-        scan.divisions.push_back(&division);
+    const Scan scan = scan_of_all_divisions(program.plan, job.from, job.until, job.now);
     const KeepGoing keep_going = [&](std::int64_t rows) {
         return rows <= job.most_rows && heap_in_use() < heap_limit() / 2 &&
                pg_atomic_read_u32(&job.is_abandoned) == 0;

@@ -120,6 +120,13 @@ private:
 
 } // namespace
 
+Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now) {
+    Scan scan{{}, from, until, now, std::nullopt};
+    for (const Division& division : plan.divisions)
+        scan.divisions.push_back(&division);
+    return scan;
+}
+
 void restrict_to_entities(Filter& rows, Program& program, std::size_t input, const Scan& scan) {
     const Phenomenon& phenomenon = program.plan.phenomena[input];
     if (scan.entities && phenomenon.entity_column)

@@ -16,6 +16,8 @@ struct Scan {
     std::optional<std::vector<Value>> entities;
 };
 
+Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now);
+
 struct Reading {
     std::vector<FactStore> facts; // for each of the scan's divisions
     std::int64_t rows = 0;

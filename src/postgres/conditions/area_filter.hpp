@@ -1,7 +1,8 @@
 // Finds the rows of a static input that a PostGIS test can be true for, without trying each.
 #pragma once
 
-#include <cstdint>
+#include "spatial/zone.hpp"
+
 #include <memory>
 #include <span>
 #include <vector>
@@ -20,9 +21,6 @@ public:
         std::uint32_t row;
         bool is_certain; // the test is true, so it need not be evaluated
     };
-
-    using Zone = std::uint32_t;
-    static constexpr Zone no_zone = 0;
 
     AreaFilter() = default;
     AreaFilter(const AreaFilter&) = delete;

@@ -22,9 +22,7 @@ struct Batch {
 };
 
 Batch run_batch(Program& program, Batcher& batcher, Time until, bool is_everyone_due) {
-    Scan scan{{}, program.stream.window_start, until, until, std::nullopt};
-    for (const Division& division : program.plan.divisions)
-        scan.divisions.push_back(&division);
+    Scan scan = scan_of_all_divisions(program.plan, program.stream.window_start, until, until);
     Recognition recognition(program, is_everyone_due);
     const Reading reading = batcher.read(program, scan, program.stream.query_time, &recognition);
     return {scan.until, reading.rows, recognition.write(scan.until), reading.oldest};
