@@ -43,24 +43,26 @@ END
 $$;
 
 -- Loads one file into two like tables in turn, and takes the median of the rounds' ratios. The commit counts.
-CREATE PROCEDURE pg_temp.time_copy(label text, columns text, indexed text, is_late boolean, minutes int)
+-- Rounds are short and many, because a shared machine's speed drifts from one second to the next.
+CREATE PROCEDURE pg_temp.time_copy(label text, columns text, indexed text, is_late boolean, vessels int, minutes int)
 LANGUAGE plpgsql AS $$
 DECLARE
+    rounds int := CASE WHEN vessels * minutes > 500000 THEN 21 ELSE 81 END;
     file text := current_setting('data_directory') || '/phen_bench.tsv';
     target text;
     began float8;
     seconds jsonb := '{}';
     ratios float8[];
 BEGIN
-    EXECUTE format('CREATE TABLE plain AS SELECT %s FROM pg_temp.fleet(2000, %s)', columns, minutes);
+    EXECUTE format('CREATE TABLE plain AS SELECT %s FROM pg_temp.fleet(%s, %s)', columns, vessels, minutes);
     EXECUTE format('COPY plain TO %L', file);
     IF indexed IS NOT NULL THEN
         EXECUTE format('CREATE INDEX ON plain (%s)', indexed);
     END IF;
     CREATE TABLE tracked (LIKE plain INCLUDING INDEXES);
     CALL pg_temp.start_stream(pg_temp.minute(CASE WHEN is_late THEN minutes + 1 ELSE -1 END));
-    FOR round IN 1..15 LOOP
-        FOREACH target IN ARRAY CASE round % 2 WHEN 0 THEN '{plain,tracked}' ELSE '{tracked,plain}' END::text[] LOOP
+    FOR round IN 1..rounds LOOP
+        FOREACH target IN ARRAY CASE WHEN random() < 0.5 THEN '{plain,tracked}' ELSE '{tracked,plain}' END::text[] LOOP
             TRUNCATE plain, tracked;
             COMMIT;
             began := pg_temp.cpu_seconds();
@@ -70,7 +72,7 @@ BEGIN
         END LOOP;
         ratios := ratios || (seconds->'tracked')::float8 / (seconds->'plain')::float8;
     END LOOP;
-    ASSERT (SELECT sum(late_rows) FROM phen_catalog.change_log) = 15 * 2000 * minutes * is_late::int,
+    ASSERT (SELECT sum(late_rows) FROM phen_catalog.change_log) = rounds * vessels * minutes * is_late::int,
            'every row was noted';
     INSERT INTO figures ("case", figure)
     VALUES ('COPY, tracked over plain: ' || label, round(pg_temp.median(ratios)::numeric, 3));
@@ -121,12 +123,13 @@ BEGIN
 END
 $$;
 
-SELECT (250 * :size)::int AS minutes, (1000 * :size)::int AS vessels \gset
-CALL pg_temp.time_copy('AIS rows, on time', '*', 'ts', false, :minutes);
-CALL pg_temp.time_copy('AIS rows, late', '*', 'ts', true, :minutes);
-CALL pg_temp.time_copy('three columns, no index, on time', 'mmsi, ts, sog', NULL, false, :minutes);
-CALL pg_temp.time_copy('three columns, no index, late', 'mmsi, ts, sog', NULL, true, :minutes);
-CALL pg_temp.time_copy('the same with text for the vessel', 'mmsi::text, ts, sog', NULL, true, :minutes);
+SELECT (50 * :size)::int AS minutes, (1000 * :size)::int AS vessels \gset
+CALL pg_temp.time_copy('AIS rows, on time', '*', 'ts', false, 2000, :minutes);
+CALL pg_temp.time_copy('AIS rows, late', '*', 'ts', true, 2000, :minutes);
+CALL pg_temp.time_copy('three columns, no index, on time', 'mmsi, ts, sog', NULL, false, 2000, :minutes);
+CALL pg_temp.time_copy('three columns, no index, late', 'mmsi, ts, sog', NULL, true, 2000, :minutes);
+CALL pg_temp.time_copy('the same with text for the vessel', 'mmsi::text, ts, sog', NULL, true, 2000, :minutes);
+CALL pg_temp.time_copy('the same with 50,000 vessels', 'mmsi::text, ts, sog', NULL, true, 50 * :vessels, 20);
 
 CALL pg_temp.load_history(:vessels / 5, 1500);
 CALL pg_temp.time_repair('one vessel, two hours late', 1, 120);
