@@ -2,6 +2,7 @@
 #include <boost/container/small_vector.hpp>
 
 #include "postgres/batch/page_scan.hpp"
+#include "postgres/server/versions.hpp"
 
 extern "C" {
 #include "access/genam.h"
@@ -44,18 +45,18 @@ std::optional<std::vector<BlockNumber>> pages_of(const IndexScanState& state, Sn
     TIDBitmap* bitmap = nullptr;
     const auto rows = static_cast<std::size_t>(server([&] {
         bitmap = tbm_create(work_mem * 1024L, nullptr);
-        IndexScanDesc scan = index_beginscan_bitmap(state.iss_RelationDesc, snapshot, state.iss_NumScanKeys);
+        IndexScanDesc scan = begin_bitmap_scan(state.iss_RelationDesc, snapshot, state.iss_NumScanKeys);
         index_rescan(scan, state.iss_ScanKeys, state.iss_NumScanKeys, nullptr, 0);
         const int64 count = index_getbitmap(scan, bitmap);
         index_endscan(scan);
         return count;
     }));
     std::vector<BlockNumber> pages;
-    TBMIterator* iterator = server([&] { return tbm_begin_iterate(bitmap); });
-    while (const TBMIterateResult* page = server([&] { return tbm_iterate(iterator); }))
-        pages.push_back(page->blockno);
+    auto* iterator = server([&] { return begin_pages(bitmap); });
+    for (BlockNumber page = 0; (page = server([&] { return next_page(iterator); })) != InvalidBlockNumber;)
+        pages.push_back(page);
     server([&] {
-        tbm_end_iterate(iterator);
+        end_pages(iterator);
         tbm_free(bitmap);
     });
     return rows >= pages.size() * fewest_rows_for_each_page ? std::optional(std::move(pages)) : std::nullopt;

@@ -4,6 +4,7 @@
 #include "postgres/server/server.hpp"
 
 extern "C" {
+#include "access/genam.h"
 #include "catalog/pg_namespace.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/acl.h"
@@ -40,5 +41,32 @@ inline bool walk_operands(Node* node, bool (*visit)(Node*, void*), void* context
                                   context);
 #endif
 }
+
+inline IndexScanDesc begin_bitmap_scan(::Relation index, Snapshot snapshot, int keys) {
+#if PG_VERSION_NUM >= 180000
+    return index_beginscan_bitmap(index, snapshot, nullptr, keys);
+#else
+    return index_beginscan_bitmap(index, snapshot, keys);
+#endif
+}
+
+// next_page() gives InvalidBlockNumber after the last.
+#if PG_VERSION_NUM >= 180000
+constexpr auto begin_pages = tbm_begin_private_iterate;
+constexpr auto end_pages = tbm_end_private_iterate;
+
+inline BlockNumber next_page(TBMPrivateIterator* pages) {
+    TBMIterateResult page;
+    return tbm_private_iterate(pages, &page) ? page.blockno : InvalidBlockNumber;
+}
+#else
+constexpr auto begin_pages = tbm_begin_iterate;
+constexpr auto end_pages = tbm_end_iterate;
+
+inline BlockNumber next_page(TBMIterator* pages) {
+    const TBMIterateResult* page = tbm_iterate(pages);
+    return page != nullptr ? page->blockno : InvalidBlockNumber;
+}
+#endif
 
 } // namespace phen

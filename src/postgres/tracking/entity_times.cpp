@@ -3,6 +3,7 @@
 #include <cstring>
 #include <utility>
 
+#include "postgres/server/versions.hpp"
 #include "postgres/tracking/entity_times.hpp"
 
 extern "C" {
