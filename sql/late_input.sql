@@ -115,6 +115,23 @@ SELECT run_and_compare('sea');
 INSERT INTO ais VALUES (3, minute(185), 0);
 SELECT run_and_compare('sea');
 
+-- A repair goes from one type of entity to another, which must not look up a static input among the first's entities.
+CREATE TABLE watched AS SELECT '0' AS speed;
+CREATE TABLE speeds AS SELECT DISTINCT sog::text AS speed, ts FROM ais WHERE ts >= minute(0);
+SELECT phen_create('two_kinds', '10 minutes', '30 minutes');
+SELECT count(*) FROM phen_define('two_kinds', $$
+    input event ais(mmsi, sog) from ais at ts.
+    input event speeds(speed) from speeds at ts.
+    input static watched(speed) from watched.
+    state reporting(V) := ais(V, _) <@ '15 minutes'.
+    state kept_up(S) := (speeds(S) <@ '15 minutes') and watched(S).
+    dynamic resumed(S) := kept_up(S) before kept_up(S).
+$$);
+CALL phen_run('two_kinds');
+CALL phen_refresh('two_kinds', minute(330));
+SELECT run_and_compare('two_kinds');
+SELECT phen_drop('two_kinds');
+
 -- Writing to the source and dropping the stream together leaves no notes behind.
 BEGIN;
 INSERT INTO ais VALUES (3, minute(186), 0);

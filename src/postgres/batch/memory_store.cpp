@@ -159,7 +159,7 @@ void MemoryStore::advance(FactStore& facts, const Query& query, bool keeps_empty
     const Engine engine = program.engine(division);
     std::vector<Value> all;
     std::ranges::transform(facts.entities(), std::back_inserter(all), &FactStore::Entity::value);
-    program.focus_on(division, all);
+    const Program::Focusing focusing(program, division, all);
     for (std::span rest(all); !rest.empty();) {
         const ScopedContext chunk_memory;
         const std::span entities = rest.first(std::min(rest.size(), entities_per_chunk));

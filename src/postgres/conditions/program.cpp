@@ -66,13 +66,11 @@ StaticTable& Program::static_table(const Atom& atom) {
     return focus.tables.try_emplace({input, column}, view(input), rows, dictionary).first->second;
 }
 
-void Program::focus_on(const Division& division, std::span<const Value> entities) {
+Program::Focusing::Focusing(Program& focused, const Division& division, std::span<const Value> entities)
+    : program(focused) {
     constexpr std::size_t most_worth_listing = 10000;
-    focus = {};
-    if (!division.entity_type || entities.size() > most_worth_listing || !settings::fast_paths)
-        return;
-    focus.division = &division;
-    focus.entities.assign(entities.begin(), entities.end());
+    if (division.entity_type && entities.size() <= most_worth_listing && settings::fast_paths)
+        program.focus = {&division, {entities.begin(), entities.end()}, {}, {}};
 }
 
 std::string Program::is_among(std::size_t input, std::size_t column, std::span<const Value> values,

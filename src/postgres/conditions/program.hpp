@@ -20,9 +20,18 @@ public:
     // For a leaf. Here and above, a condition is known by its address, so it must be the plan's own.
     Goal& goal(const Condition& condition);
 
-    // Promises that only these entities of the division will be evaluated until the next call. Then a few
-    // vessels' new reports do not cost the reading of a table of all vessels.
-    void focus_on(const Division& division, std::span<const Value> entities);
+    // Promises that only these entities of the division will be evaluated while it lasts. Then a few vessels'
+    // new reports do not cost the reading of a table of all vessels.
+    class Focusing {
+    public:
+        Focusing(Program& focused, const Division& division, std::span<const Value> entities);
+        ~Focusing() { program.focus = {}; }
+        Focusing(const Focusing&) = delete;
+        Focusing& operator=(const Focusing&) = delete;
+
+    private:
+        Program& program;
+    };
 
     // A condition for SQL that an input's column holds one of the values.
     std::string is_among(std::size_t input, std::size_t column, std::span<const Value> values, Filter& rows);
