@@ -73,6 +73,23 @@ SELECT count(*) FROM phen_define('sea', 'input event heard(mmsi) from ais at ts.
 SELECT run_and_compare('sea');
 SELECT rows_late FROM last_run;
 
+-- A row that moves between partitions counts once for each of the two inputs.
+UPDATE ais SET ts = minute(415) WHERE mmsi = 3 AND ts = minute(60);
+SELECT run_and_compare('sea');
+SELECT rows_late FROM last_run;
+
+-- A source that is itself a partition sees only half of a move.
+CALL start_stream('early', 'first');
+UPDATE ais SET ts = minute(416) WHERE mmsi = 4 AND ts = minute(60);
+SELECT run_and_compare('early');
+SELECT phen_drop('early');
+
+-- Looking for a moved row, at a place that is made up, neither fails nor extends the partition.
+SELECT pg_relation_size('first') AS size \gset
+SELECT count(phen_catalog.note_delete(0, 1, minute(0), NULL::boolean, 'first'::regclass, place))
+FROM unnest('{"(0,0)","(0,65535)","(1000,1)","(4294967295,1)"}'::tid[]) place;
+SELECT pg_relation_size('first') = :size;
+
 -- A foreign partition ends tracking, and the status says so.
 SELECT untracked_inputs FROM phen_streams WHERE stream = 'sea';
 BEGIN;

@@ -42,6 +42,9 @@ SELECT id AS input_id FROM phen_catalog.phenomenon WHERE tracked_table = 'ais'::
 SET ROLE regress_other;
 SELECT phen_catalog.note_insert(:input_id, 'no number'::text, minute(0), NULL::boolean);
 SELECT phen_catalog.note_update(:input_id, 1);
+SELECT count(phen_catalog.note_delete(:input_id, 1, minute(0), NULL::boolean, oid, place))
+FROM (SELECT oid FROM pg_class WHERE relname IN ('ais', 'last_run', 'pg_class_oid_index')) kinds,
+     unnest('{"(0,0)","(0,1)",NULL}'::tid[]) place;
 RESET ROLE;
 SELECT count(*) FROM phen_catalog.change_log;
 SET ROLE regress_feed;

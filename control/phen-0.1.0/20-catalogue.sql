@@ -39,6 +39,7 @@ CREATE TABLE phen_catalog.phenomenon (
     tracked_by    text,
     unusable_rows bigint,
     oldest_after_strays timestamptz,
+    files_checksum bigint NOT NULL DEFAULT 0,
     UNIQUE (stream_id, name)
 );
 COMMENT ON TABLE phen_catalog.phenomenon IS 'Each input and definition, as text, with its view or table.';
@@ -131,7 +132,8 @@ CREATE FUNCTION phen_catalog.note_update(input_id bigint, VARIADIC old_and_new "
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_update' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.note_update IS 'Notes a changed input row, from a trigger''s WHEN clause.';
 
-CREATE FUNCTION phen_catalog.note_delete(input_id bigint, entity "any", start_time "any", end_time "any")
+CREATE FUNCTION phen_catalog.note_delete(input_id bigint, entity "any", start_time "any", end_time "any",
+                                         row_table oid, row_place tid)
 RETURNS boolean AS 'MODULE_PATHNAME', 'phen_note_delete' LANGUAGE c;
 COMMENT ON FUNCTION phen_catalog.note_delete IS 'Notes an input row that is deleted, or moved to another partition.';
 

@@ -63,7 +63,7 @@ def needs_earlier_rows(definition: Definition, usable: list[Definition]) -> bool
 
     inner = (part for top in definition.body.parts for part in walk(top))
     has_with = definition.body.operator.endswith("@") and len(definition.body.parts) > 1
-    return has_with or any(map(looks_back, inner))
+    return has_with or definition.body.operator == "~>>" or any(map(looks_back, inner))
 
 
 class Story:

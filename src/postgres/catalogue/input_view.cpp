@@ -125,11 +125,12 @@ std::optional<Time> InputView::nth_start(const Filter& rows, std::int64_t offset
     return time;
 }
 
-std::vector<Time> InputView::first_ends(Time from, Time before, std::int64_t count) const {
+void InputView::visit_ends(Time from, Time before, std::int64_t count,
+                           const std::function<void(Time)>& visit) const {
     // A padded bound may let in a few rows that are just outside.
     constexpr std::int64_t spare_rows = 16;
     const Bound bound = end();
-    std::vector<Time> ends;
+    std::int64_t visited = 0;
     execute("SELECT " + bound.sql + " FROM " + name + " WHERE " + bound.sql +
                 " OPERATOR(pg_catalog.>=) $1 AND " + bound.sql +
                 " OPERATOR(pg_catalog.<=) $2 ORDER BY 1 LIMIT " + std::to_string(count + spare_rows),
@@ -137,9 +138,14 @@ std::vector<Time> InputView::first_ends(Time from, Time before, std::int64_t cou
              upper_bound_for(before, bound.type)},
             [&](const SqlRow& row) {
                 const Time time = time_of(row.values[0], bound.type).value_or(before);
-                if (from <= time && time < before && std::ssize(ends) < count)
-                    ends.push_back(time);
+                if (from <= time && time < before && visited++ < count)
+                    visit(time);
             });
+}
+
+std::vector<Time> InputView::first_ends(Time from, Time before, std::int64_t count) const {
+    std::vector<Time> ends;
+    visit_ends(from, before, count, [&](Time end) { ends.push_back(end); });
     return ends;
 }
 

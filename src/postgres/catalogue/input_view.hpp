@@ -48,6 +48,7 @@ public:
 
     // The first `count` ends that are within [from, before). An event ends when it happens.
     std::vector<Time> first_ends(Time from, Time before, std::int64_t count) const;
+    void visit_ends(Time from, Time before, std::int64_t count, const std::function<void(Time)>& visit) const;
 
     double estimate_rows(const Filter& rows) const;
     bool uses_index(const Filter& rows) const;

@@ -49,7 +49,7 @@ std::optional<Stream> read_stream(const std::string& name) {
 void read_phenomena(Stream& stream) {
     execute_on_catalogue(
         R"(SELECT id, name, definition, depends_on, relation, computed_as, oldest_seen, purged_before,
-                  tracked_table, tracked_by, unusable_rows, oldest_left, oldest_after_strays
+                  tracked_table, tracked_by, unusable_rows, oldest_left, oldest_after_strays, files_checksum
            FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {
             stream.phenomena.push_back(
@@ -57,7 +57,7 @@ void read_phenomena(Stream& stream) {
                  row.nulls[5] ? std::nullopt : std::optional(static_cast<Fingerprint>(row.integer(5))),
                  row.time(6, open_end), row.time(7, distant_past), row.oid(8), row.text(9),
                  row.nulls[10] ? std::nullopt : std::optional(row.integer(10)), row.time(11, open_end),
-                 row.time(12, open_end)});
+                 row.time(12, open_end), row.integer(13)});
         });
     execute_on_catalogue(
         "SELECT unnest(written_sql), unnest(resolved_sql) FROM phen_catalog.stream WHERE id = $1",
@@ -176,14 +176,15 @@ void store_state(const StoredPhenomenon& stored) {
     execute_on_catalogue(
         R"(UPDATE phen_catalog.phenomenon
            SET (relation, computed_as, oldest_seen, purged_before, tracked_table, tracked_by, unusable_rows,
-                oldest_left, oldest_after_strays) = ($2, $3, $4, $5, $6, $7, $8, $9, $10)
+                oldest_left, oldest_after_strays, files_checksum) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
            WHERE id = $1)",
         {sql_integer(stored.id), sql_relation(stored.relation),
          stored.computed_as ? sql_integer(static_cast<std::int64_t>(*stored.computed_as)) : sql_null(INT8OID),
          sql_time_or_null(stored.oldest_seen), sql_time_or_null(stored.purged_before),
          sql_relation(stored.tracked_table), sql_text(stored.tracked_by),
          stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID),
-         sql_time_or_null(stored.oldest_left), sql_time_or_null(stored.oldest_after_strays)});
+         sql_time_or_null(stored.oldest_left), sql_time_or_null(stored.oldest_after_strays),
+         sql_integer(stored.files_checksum)});
 }
 
 void store_clock(const Stream& stream) {

@@ -28,6 +28,7 @@ struct StoredPhenomenon {
     std::optional<std::int64_t> unusable_rows; // when they were last counted
     Time oldest_left = open_end;
     Time oldest_after_strays = open_end;
+    std::int64_t files_checksum = 0; // of the tracked table and its partitions
 };
 
 struct Stream {

@@ -18,7 +18,7 @@ struct Purge {
     Time oldest_left = distant_past;
 };
 
-// Must see every note of a deleted row, to tell a DELETE from a purge that fired no trigger.
+// Must see all notes, to tell what triggers saw from a purge that fired none.
 Purge find_purge(Program& program, std::size_t input, const Notes& notes);
 
 } // namespace phen

@@ -84,7 +84,8 @@ private:
         StoredPhenomenon& stored = stream.stored(input);
         notes[index] = collect_notes(stream, stored, input, program.view(index));
         counts.late += notes[index].late_rows;
-        if (notes[index].latest_deleted != distant_past)
+        // A later run could no longer tell these changes from the rows that a purge left.
+        if (notes[index].may_have_lost_rows() || notes[index].earliest != open_end)
             purge_of(index);
 
         // No window holds a row without a time. Triggers count those that come after the first run.

@@ -28,6 +28,10 @@ struct NotedChanges {
 struct Notes : NotedChanges {
     // For each entity, its earliest time. Nothing if the entities are unknown, or too many.
     std::optional<std::map<std::string, Time>> entities{std::in_place};
+    // The source was truncated or rewritten, or has lost a partition. No trigger notes what went with it.
+    bool has_lost_files = false;
+
+    bool may_have_lost_rows() const { return has_lost_files || latest_deleted != distant_past; }
 };
 
 void log_changes(std::int64_t input_id, NotedChanges changes, EntityTimes& entities);

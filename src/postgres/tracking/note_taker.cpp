@@ -10,6 +10,11 @@ void NoteTaker::note_late_time(Time time) {
     }
 }
 
+void NoteTaker::note_uncounted_row(NullableDatum entity, std::optional<Span> times) {
+    if (times && times->end != distant_past)
+        note(entity, times->start);
+}
+
 void NoteTaker::note_removed_row(NullableDatum entity, std::optional<Span> times) {
     if (!times || times->end == distant_past)
         return;

@@ -25,6 +25,7 @@ public:
         }
     }
 
+    void note_uncounted_row(NullableDatum entity, std::optional<Span> times);
     void note_removed_row(NullableDatum entity, std::optional<Span> times);
     void note_deleted_row(std::optional<Span> times);
     void note_new_end(NullableDatum entity, Time old_end, Time new_end);

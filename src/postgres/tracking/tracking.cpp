@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <array>
+#include <utility>
 
+#include "postgres/catalogue/source_layout.hpp"
 #include "postgres/tracking/note_taker.hpp"
 #include "postgres/tracking/tracking.hpp"
 #include "postgres/tracking/trigger_functions.hpp"
@@ -98,7 +100,7 @@ void create_triggers(std::int64_t id, const InputSource& source, const Phenomeno
     const auto new_row = noted_columns(source, input, input.entity_column, "NEW");
     create_trigger(id, source.table, "insert", first_three(new_row));
     create_trigger(id, source.table, "update", comma_separated(old_row) + ", " + comma_separated(new_row));
-    create_trigger(id, source.table, "delete", first_three(old_row));
+    create_trigger(id, source.table, "delete", first_three(old_row) + ", OLD.tableoid, OLD.ctid");
 }
 
 // The owner can replace an input's view with one that names any table.
@@ -153,8 +155,7 @@ std::vector<Oid> remember_partitions(const StoredPhenomenon& stored) {
 
 // ATTACH PARTITION fires no trigger, so the rows that it brings are noted here.
 void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, const Phenomenon& input,
-                         const InputView& view) {
-    const std::vector<Oid> partitions = remember_partitions(stored);
+                         const InputView& view, const std::vector<Oid>& partitions) {
     const std::optional<InputSource> source = partitions.empty() ? std::nullopt : source_of(stored.relation);
     // All that uses an input is computed afresh by the first run to see it.
     const bool is_new_input = !stream.has_run() || !stored.unusable_rows;
@@ -182,6 +183,20 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
                 });
     }
     taker.store(stored.id);
+}
+
+// Returns whether any file that the last call saw has gone.
+bool review_files(StoredPhenomenon& stored, const std::vector<Oid>& new_partitions) {
+    if (!OidIsValid(stored.tracked_table))
+        return false;
+    std::vector<Oid> tables = descendants_of(stored.tracked_table);
+    tables.push_back(stored.tracked_table);
+    const std::int64_t checksum = checksum_of_files(tables);
+    const std::int64_t known = std::exchange(stored.files_checksum, checksum);
+    if (checksum == known)
+        return false;
+    store_state(stored);
+    return (checksum ^ checksum_of_files(new_partitions)) != known;
 }
 
 std::string entity_column_of(const Phenomenon& input) {
@@ -229,10 +244,12 @@ void untrack_input(std::int64_t input_id, Oid table) {
     }
 }
 
-Notes collect_notes(const Stream& stream, const StoredPhenomenon& stored, const Phenomenon& input,
+Notes collect_notes(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& input,
                     const InputView& view) {
-    note_new_partitions(stream, stored, input, view);
+    const std::vector<Oid> new_partitions = remember_partitions(stored);
+    note_new_partitions(stream, stored, input, view, new_partitions);
     Notes notes = take_notes(stored.id, stream.has_run() ? stream.window_start : distant_past);
+    notes.has_lost_files = review_files(stored, new_partitions);
     if (stored.tracked_by != entity_column_of(input) && notes.earliest != open_end)
         notes.entities.reset();
     return notes;

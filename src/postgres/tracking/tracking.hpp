@@ -13,7 +13,7 @@ std::optional<std::string> track_input(const Stream& stream, StoredPhenomenon& s
 void untrack_input(std::int64_t input_id, Oid table);
 
 // Takes what has happened to the input behind the window since the last call.
-Notes collect_notes(const Stream& stream, const StoredPhenomenon& stored, const Phenomenon& input,
+Notes collect_notes(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& input,
                     const InputView& view);
 
 } // namespace phen

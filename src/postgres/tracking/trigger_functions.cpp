@@ -6,6 +6,7 @@
 #include "postgres/conditions/dictionary.hpp"
 #include "postgres/server/heap.hpp"
 #include "postgres/server/roles.hpp"
+#include "postgres/tracking/moved_rows.hpp"
 #include "postgres/tracking/note_taker.hpp"
 #include "postgres/tracking/tracked_input.hpp"
 
@@ -13,6 +14,7 @@ extern "C" {
 #include "access/xact.h"
 #include "catalog/partition.h"
 #include "commands/trigger.h"
+#include "replication/logicalworker.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -23,7 +25,7 @@ namespace phen {
 namespace {
 
 // After the input's id come a row's entity, start and end. An update adds the other columns, and then gives
-// them all again for the new row.
+// them all again for the new row. A delete adds the row's table and place.
 constexpr int first_of_row = 1;
 constexpr int row_width = 3;
 
@@ -41,8 +43,10 @@ struct Tracked {
     TrackedInput source;
     NoteTaker taker;
     bool is_confirmed = false;
-    // An update that moves a row to another partition shows as a delete, and then at once an insert.
+    // Logical replication leaves no mark on a row that it moves, but inserts it again in the same command.
     std::optional<DeletedRow> perhaps_moving;
+    // After the delete and the insert of a move, the server tests the update trigger's WHEN clause as well.
+    std::optional<Command> last_move;
 };
 
 // Notes are kept until the transaction ends, as a rollback to a savepoint may take them out of the log again.
@@ -121,6 +125,7 @@ struct CallSite {
     EntityType entity;
     TimeColumns times;
     bool has_asked = false;
+    MovedRows moved_rows{};
 
     // The last input that it named, which saves each row a search.
     std::int64_t input_id = 0;
@@ -205,7 +210,10 @@ void note_update(FunctionCallInfo fcinfo, const CallSite& site) {
     const NullableDatum new_entity = fcinfo->args[first_of_row + width];
     const std::optional<Span> before = times_at(fcinfo, site, first_of_row);
     const std::optional<Span> after = times_at(fcinfo, site, first_of_row + width);
-    if (before == after) {
+    if (std::exchange(site.input->last_move, std::nullopt) == current_command()) {
+        taker.note_removed_row(old_entity, before);
+        taker.note_uncounted_row(new_entity, after);
+    } else if (before == after) {
         if (!has_same_values && before && before->end != distant_past)
             taker.note_new_values(old_entity, new_entity, before->start);
     } else if (has_same_values && before && after && before->start == after->start) {
@@ -216,11 +224,23 @@ void note_update(FunctionCallInfo fcinfo, const CallSite& site) {
     }
 }
 
-void note_delete(FunctionCallInfo fcinfo, const CallSite& site) {
+bool has_moved(FunctionCallInfo fcinfo, CallSite& site) {
+    constexpr int table = first_of_row + row_width;
+    return !PG_ARGISNULL(table) && !PG_ARGISNULL(table + 1) &&
+           site.moved_rows.has(PG_GETARG_OID(table),
+                               *reinterpret_cast<ItemPointer>(PG_GETARG_POINTER(table + 1)));
+}
+
+void note_delete(FunctionCallInfo fcinfo, CallSite& site) {
     Tracked& input = *site.input;
     settle_deleted_row(input, false);
     const std::optional<Span> times = times_at(fcinfo, site, first_of_row);
-    if (!input.source.is_partitioned) {
+    if (has_moved(fcinfo, site)) {
+        input.taker.note_removed_row(fcinfo->args[first_of_row], times);
+        input.last_move = current_command();
+        return;
+    }
+    if (!input.source.is_partitioned || !IsLogicalWorker()) {
         input.taker.note_deleted_row(times);
         return;
     }
