@@ -77,6 +77,7 @@ CREATE TABLE phen_catalog.change_log (
     earliest           timestamptz NOT NULL,
     earliest_withdrawn timestamptz NOT NULL,
     earliest_moved     timestamptz NOT NULL,
+    earliest_deleted   timestamptz NOT NULL,
     latest_deleted     timestamptz NOT NULL,
     late_rows          bigint NOT NULL,
     unusable_rows      bigint NOT NULL,

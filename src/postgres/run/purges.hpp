@@ -10,15 +10,17 @@ namespace phen {
 // `oldest` has the earliest end that was read, for each input.
 void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest);
 
-// Both are distant_past if there was none.
+// The first two are distant_past if there was none.
 struct Purge {
     // Just after the last row that a DELETE took, or else the oldest row left.
     Time gone_before = distant_past;
     // That row's end. Rows that came late into the purged stretch do not count.
     Time oldest_left = distant_past;
+    // Rows from this time on were taken as purged until now, and are back.
+    Time undone_from = open_end;
 };
 
 // Must see all notes, to tell what triggers saw from a purge that fired none.
-Purge find_purge(Program& program, std::size_t input, const Notes& notes);
+Purge find_purge(Program& program, std::size_t input, const Notes& notes, std::optional<Time> refresh_from);
 
 } // namespace phen

@@ -11,11 +11,19 @@
 namespace phen {
 namespace {
 
+// The first part of a reload may have come before an earlier run, which left the purged stretch alone.
+void take_in_reload(Notes& notes, Time from) {
+    if (from >= notes.earliest || notes.earliest == open_end)
+        return;
+    notes.earliest = notes.earliest_withdrawn = from;
+    notes.entities.reset();
+}
+
 class Repairs {
 public:
-    Repairs(Program& compiled, RowCounts& totals)
+    Repairs(Program& compiled, std::optional<Time> refreshed, RowCounts& totals)
         : program(compiled), stream(compiled.stream), plan(compiled.plan), counts(totals),
-          notes(plan.phenomena.size()), purges(plan.phenomena.size()) {
+          refresh_from(refreshed), notes(plan.phenomena.size()), purges(plan.phenomena.size()) {
         store_pending_notes();
         for (std::size_t input = 0; input < plan.phenomena.size(); ++input)
             if (plan.phenomena[input].is_input() && plan.phenomena[input].has_time())
@@ -86,7 +94,7 @@ private:
         counts.late += notes[index].late_rows;
         // A later run could no longer tell these changes from the rows that a purge left.
         if (notes[index].may_have_lost_rows() || notes[index].earliest != open_end)
-            purge_of(index);
+            take_in_reload(notes[index], purge_of(index).undone_from);
 
         // No window holds a row without a time. Triggers count those that come after the first run.
         std::int64_t skipped = notes[index].unusable_rows;
@@ -106,7 +114,7 @@ private:
 
     const Purge& purge_of(std::size_t input) {
         std::optional<Purge>& purge = purges[input];
-        return purge ? *purge : purge.emplace(find_purge(program, input, notes[input]));
+        return purge ? *purge : purge.emplace(find_purge(program, input, notes[input], refresh_from));
     }
 
     std::vector<std::size_t> inputs_under(std::size_t definition) const {
@@ -147,6 +155,7 @@ private:
     Stream& stream;
     const Plan& plan;
     RowCounts& counts;
+    std::optional<Time> refresh_from;
     std::vector<Notes> notes;
     std::vector<std::optional<Purge>> purges;
 };
@@ -154,7 +163,7 @@ private:
 } // namespace
 
 void repair_past(Program& program, std::optional<Time> refresh_from, RowCounts& counts) {
-    Repairs repairs(program, counts);
+    Repairs repairs(program, refresh_from, counts);
     for (std::size_t division = 0; division < program.plan.divisions.size(); ++division) {
         repairs.recompute_changed_definitions(division, refresh_from == distant_past);
         if (!program.stream.has_run())

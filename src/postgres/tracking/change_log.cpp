@@ -66,15 +66,16 @@ void add_log_row(std::int64_t input_id, const NotedChanges& changes, EntityList*
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.change_log (input_id, earliest, entities, entity_times, late_rows,
                                                 unusable_rows, late_times, earliest_moved, latest_deleted,
-                                                earliest_withdrawn)
-           VALUES ($1, $2, $3, coalesce($4, '{}'), $5, $6, $7, $8, $9, $10))",
+                                                earliest_withdrawn, earliest_deleted)
+           VALUES ($1, $2, $3, coalesce($4, '{}'), $5, $6, $7, $8, $9, $10, $11))",
         {sql_integer(input_id), sql_time(changes.earliest),
          entities != nullptr ? entities->names.as(TEXTARRAYOID, TEXTOID) : sql_null(TEXTARRAYOID),
          entities != nullptr ? entities->times.as(TIMESTAMPTZARRAYOID, TIMESTAMPTZOID)
                              : sql_null(TIMESTAMPTZARRAYOID),
          sql_integer(changes.late_rows), sql_integer(changes.unusable_rows),
          late_times.as(TIMESTAMPTZARRAYOID, TIMESTAMPTZOID), sql_time(changes.earliest_moved),
-         sql_time(changes.latest_deleted), sql_time(changes.earliest_withdrawn)});
+         sql_time(changes.deleted.end), sql_time(changes.earliest_withdrawn),
+         sql_time(changes.deleted.start)});
 }
 
 std::vector<Time> times_in(const SqlRow& row, int column) {
@@ -107,7 +108,7 @@ void keep_earliest(std::vector<Time>& late_times) {
 }
 
 void log_changes(std::int64_t input_id, NotedChanges changes, EntityTimes& entities) {
-    if (changes.earliest == open_end && changes.unusable_rows == 0 && changes.latest_deleted == distant_past)
+    if (changes.earliest == open_end && changes.unusable_rows == 0 && changes.deleted.end == distant_past)
         return;
     const ScopedContext texts;
     EntityList list;
@@ -128,7 +129,8 @@ Notes take_notes(std::int64_t input_id, Time window_start) {
     Notes notes;
     const auto add = [&](const SqlRow& row) {
         notes.unusable_rows += row.integer(4);
-        notes.latest_deleted = std::max(notes.latest_deleted, row.time(7, distant_past));
+        notes.deleted = {std::min(notes.deleted.start, row.time(9, open_end)),
+                         std::max(notes.deleted.end, row.time(7, distant_past))};
         if (notes.entities && !row.nulls[1])
             add_entities(*notes.entities, row, window_start);
         if (row.time(0, open_end) >= window_start)
@@ -146,7 +148,7 @@ Notes take_notes(std::int64_t input_id, Time window_start) {
     };
     execute_on_catalogue(R"(DELETE FROM phen_catalog.change_log WHERE input_id = $1
                             RETURNING earliest, entities, entity_times, late_rows, unusable_rows, late_times,
-                                      earliest_moved, latest_deleted, earliest_withdrawn)",
+                                      earliest_moved, latest_deleted, earliest_withdrawn, earliest_deleted)",
                          {sql_integer(input_id)}, add);
     keep_earliest(notes.late_times);
     std::ranges::sort(notes.late_times);

@@ -19,10 +19,10 @@ struct NotedChanges {
     Time earliest = open_end;
     std::int64_t late_rows = 0;
     std::int64_t unusable_rows = 0;
-    std::vector<Time> late_times;       // the earliest ends that rows behind the window were given
-    Time earliest_withdrawn = open_end; // from when an update may have taken back what a row said
-    Time earliest_moved = open_end;     // the earliest end that an update took from a row
-    Time latest_deleted = distant_past; // the latest end of a row that was deleted behind the window
+    std::vector<Time> late_times;         // the earliest ends that rows behind the window were given
+    Time earliest_withdrawn = open_end;   // from when an update may have taken back what a row said
+    Time earliest_moved = open_end;       // the earliest end that an update took from a row
+    Span deleted{open_end, distant_past}; // bounds the ends of rows that were deleted behind the window
 };
 
 struct Notes : NotedChanges {
@@ -31,7 +31,8 @@ struct Notes : NotedChanges {
     // The source was truncated or rewritten, or has lost a partition. No trigger notes what went with it.
     bool has_lost_files = false;
 
-    bool may_have_lost_rows() const { return has_lost_files || latest_deleted != distant_past; }
+    bool may_have_lost_rows() const { return has_lost_files || deleted.end != distant_past; }
+    bool may_have_deleted(Time end) const { return deleted.start <= end && end <= deleted.end; }
 };
 
 void log_changes(std::int64_t input_id, NotedChanges changes, EntityTimes& entities);

@@ -25,7 +25,8 @@ void NoteTaker::note_removed_row(NullableDatum entity, std::optional<Span> times
 
 void NoteTaker::note_deleted_row(std::optional<Span> times) {
     if (times && times->end < window_start)
-        changes.latest_deleted = std::max(changes.latest_deleted, times->end);
+        changes.deleted = {std::min(changes.deleted.start, times->end),
+                           std::max(changes.deleted.end, times->end)};
 }
 
 void NoteTaker::note_new_end(NullableDatum entity, Time old_end, Time new_end) {
