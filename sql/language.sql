@@ -95,5 +95,17 @@ CALL phen_run('legs');
 SELECT pg_temp.detections('legs');
 SELECT pg_temp.pending('legs');
 
-SELECT count(phen_drop(stream)) FROM unnest('{dense,ticks,coarse,spelt,allen,legs}'::text[]) stream;
+-- Run second by second, the right of a `~>` merges intervals that a value from its left picks. Nothing starts when the
+-- first of them leaves the window, and a complement is seen to start and end a tick away from what cuts it.
+INSERT INTO spans VALUES ('u', 3, 16), ('v', 8, 28);
+SELECT phen_create('borrowing', '1 second', '1 second', '1 second', to_timestamp(0));
+CALL pg_temp.define('borrowing', :'inputs' || $$
+    hidden state late(N) := span(N) and N > t.
+    state unended(N) := mark(N) and N = e ~> start(late(M) and M <> N).
+    state to_cut(N) := mark(N) and N = e ~> end(span(v) complement (span(M) and M = t and M <> N)).
+    state to_resumption(N) := mark(N) and N = e ~> start(span(v) complement (span(M) and M = t and M <> N)).$$);
+DO $$ BEGIN FOR second IN 1..35 LOOP CALL phen_run('borrowing', to_timestamp(second)); END LOOP; END $$;
+SELECT pg_temp.detections('borrowing');
+
+SELECT count(phen_drop(stream)) FROM unnest('{dense,ticks,coarse,spelt,allen,legs,borrowing}'::text[]) stream;
 DROP TABLE marks, spans, sides, calls;

@@ -44,8 +44,9 @@ Table Evaluator::waits() {
     const std::vector<Expression>& parts = node.expression.parts;
     Table rows;
     for (const Binding& binding : candidates(node.expression, Binding(variable_count)))
-        rows.push_back({project(binding, node.columns), maximal_range(evaluate(parts[0], binding).view(),
-                                                                      evaluate(parts[1], binding).view())});
+        rows.push_back(
+            {project(binding, node.columns), maximal_range(evaluate(parts[0], binding).view(),
+                                                           usable_ends(evaluate(parts[1], binding).view()))});
     normalise(rows, Kind::state);
     return rows;
 }
@@ -156,9 +157,9 @@ Spans Evaluator::apply_binary(const Expression& expression, SpanView left, SpanV
     case Operator::in:
         return instants_in(left, right);
     case Operator::maximal_range:
-        return maximal_range(left, right);
+        return maximal_range(left, usable_ends(right));
     case Operator::minimal_range:
-        return minimal_range(left, right);
+        return minimal_range(left, usable_ends(right));
     case Operator::state_union:
         return state_union(left, right);
     case Operator::intersection:

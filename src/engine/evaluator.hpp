@@ -12,6 +12,10 @@ public:
               Conditions& solver, Time query_time)
         : node(evaluated), variable_count(variables), operands(tables), conditions(solver), now(query_time) {}
 
+    // For a `~>` or `~>>` that is done with the time before this. Operands that ended by then are gone, so a
+    // right side that merges them could seem to start where it did not.
+    void ignore_ends_before(Time time) { ends_from = time; }
+
     Table table();
 
     // Of `~>>`: when it was waiting for its end, which is what `~>` gives on the same operands.
@@ -49,6 +53,9 @@ private:
     Series evaluate(const Expression& expression, const Binding& binding);
     Series apply(const Expression& expression, const Binding& binding);
     Series read_operand(const Expression& reference, const Binding& binding);
+    SpanView usable_ends(SpanView instants) const {
+        return instants.subspan(instants_before(instants, ends_from).size());
+    }
     Spans apply_binary(const Expression& expression, SpanView left, SpanView right);
     Spans apply_filter(const Expression& filter, SpanView spans);
     Spans apply_iteration(const Expression& iteration, const Binding& binding);
@@ -62,6 +69,7 @@ private:
     std::span<OperandTable> operands;
     Conditions& conditions;
     Time now;
+    Time ends_from = distant_past;
     Time earliest_change = open_end;
 };
 

@@ -60,14 +60,17 @@ private:
         const std::size_t source = node.operands[position].node;
         const Table& live = answer.flows[source].table;
         // After a rewind, a fold may be handed a past that it is already done with.
-        const bool has_stale = node.method == Method::fold && std::ranges::any_of(live, [&](const Row& row) {
-                                   return row.spans.front().end < own.from;
+        const bool is_fold = node.method == Method::fold;
+        const Time from =
+            earlier_by(own.from, is_fold && position > 0 ? complement_reach(node.expression) : 0);
+        const bool has_stale = is_fold && std::ranges::any_of(live, [&](const Row& row) {
+                                   return row.spans.front().end < from;
                                });
         if (!has_stale && (live.empty() || own.kept[position].empty()))
             return live.empty() ? own.kept[position] : live;
         storage = live;
         if (has_stale)
-            drop_ending_before(storage, own.from);
+            drop_ending_before(storage, from);
         merge_into(storage, own.kept[position], engine.division.nodes[source].kind());
         return storage;
     }
@@ -94,6 +97,8 @@ private:
         if (std::ranges::any_of(operands,
                                 [](const OperandTable& operand) { return !operand.rows().empty(); })) {
             Evaluator evaluator(node, step.variable_count, step.operands, engine.conditions, query.now);
+            if (node.method == Method::fold)
+                evaluator.ignore_ends_before(step.memory.from);
             step.flow.table = evaluator.table();
             answer.due = std::min(answer.due, evaluator.deadline());
         }

@@ -143,13 +143,17 @@ std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_wa
     Time settled = open_end;
     for (const Flow* source : step.sources)
         settled = std::min(settled, source->frontier.coverage());
-    settled = std::max(settled, step.memory.from);
+    const Duration reach = complement_reach(root);
+    settled = std::max(earlier_by(settled, reach), step.memory.from);
     Frontier& frontier = step.flow.frontier;
     frontier = {settled, settled, {}};
 
     Table waiting;
-    if (root.op == Operator::minimal_range)
-        waiting = Evaluator(step.node, step.variable_count, step.operands, step.conditions, step.now).waits();
+    if (root.op == Operator::minimal_range) {
+        Evaluator evaluator(step.node, step.variable_count, step.operands, step.conditions, step.now);
+        evaluator.ignore_ends_before(step.memory.from);
+        waiting = evaluator.waits();
+    }
     const Table gathered = root.condition ? instants_by_own_key(step) : Table();
     const Fold fold(step, settled);
     std::map<Key, Carry> carries;
@@ -177,7 +181,9 @@ std::vector<Table> settle_fold(const Step& step, Table& waits, bool with_open_wa
     step.memory.stems = stems_of(table, carries, settled, frontier.ends);
     step.memory.from = settled;
 
-    std::vector<Table> kept = settled_operands(step, settled);
+    std::vector<Table> kept = settled_operands(step, earlier_by(settled, reach));
+    if (reach > 0)
+        drop_ending_before(kept[0], settled);
     merge_into(kept[0], carried_instants(step, carries), Kind::event);
     return kept;
 }
