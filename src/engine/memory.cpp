@@ -6,7 +6,9 @@ namespace phen {
 
 Time next_midnight(Time time) {
     constexpr Duration day = Duration{86400} * 1000000;
-    return later_by(time, day - (time % day + day) % day);
+    // later_by() would leave the distant past where it is.
+    const Time from = std::max(time, distant_past + 1);
+    return later_by(from, day - (from % day + day) % day);
 }
 
 WorkingMemory empty_memory(const Division& division) {

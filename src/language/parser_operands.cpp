@@ -91,7 +91,7 @@ FormulaParser::Tree FormulaParser::leaf(Syntax syntax) {
 }
 
 FormulaParser::Tree FormulaParser::named() {
-    if (tokens.at_qualifier(1) && tokens.at("(", 3))
+    if (tokens.at_qualifier(1) && tokens.at("(", 3) && !at_prefix("not"))
         return call(3);
     if (!tokens.at("(", 1))
         return word();

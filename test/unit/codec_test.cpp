@@ -124,6 +124,14 @@ TEST_F(StoredFormat, DamageUnderARightChecksumIsNamed) {
     EXPECT_EQ(damage_in(sealed(event + "08 00 01 0101 01 00 02 00")), "an interval in it is malformed");
 }
 
+TEST(Waits, AreCutAtAMidnightThatIsAlwaysLater) {
+    constexpr Time day = Time{86400} * 1000000;
+    EXPECT_EQ(next_midnight(0), day);
+    EXPECT_EQ(next_midnight(-1), 0);
+    EXPECT_EQ(next_midnight(open_end - 1), open_end);
+    EXPECT_GT(next_midnight(distant_past), distant_past);
+}
+
 TEST(Fingerprints, NeverChange) {
     const SampleStream stream;
     std::map<std::string, Fingerprint> found;

@@ -154,6 +154,7 @@ TEST(Formulas, MissingOperandsAreRefused) {
         {"event e := a and `before b.", R"(syntax error at or near "before": expected a formula or a value)"},
         {"event e := a and `meets (b).", R"(syntax error at or near "meets": expected a formula or a value)"},
         {"event e := X = `not Y.", R"(syntax error at or near "not": expected a formula or a value)"},
+        {"event e := X = -`not.f(Y).", R"(syntax error at or near "not": expected a formula or a value)"},
         {"event e := (a`.", R"-(syntax error at or near ".": expected an operator or ")")-"},
         {"event e := a(X `Y).", R"-(syntax error at or near "Y": expected "," or ")")-"},
         {"event e := a(X,`).", R"-(syntax error at or near ")": expected a formula or a value)-"},
