@@ -134,6 +134,17 @@ FROM unnest(ARRAY['pump > 0', $$pg_notify('leak', pump::text) IS NOT NULL$$, 'wo
                   'pump::works.checked > 0', 'pump OPERATOR(works.===) 1']) condition;
 SELECT current_user, works.inlined(1), works.definer(1), random() < 1;
 
+-- The planner tries operators on the statistics of columns, of indexed expressions and of groups of columns.
+RESET ROLE;
+CREATE OPERATOR works.=!= (FUNCTION = pg_try_advisory_lock, LEFTARG = integer, RIGHTARG = integer, RESTRICT = eqsel);
+CREATE INDEX ON reading ((pump + 1));
+CREATE STATISTICS reading_pairs (mcv) ON pump, (pump + 2) FROM reading;
+ANALYZE reading;
+SELECT pg_temp.through_view(condition)
+FROM unnest(ARRAY['pump OPERATOR(works.=!=) 1', '(pump + 1) OPERATOR(works.=!=) 2',
+                  'pump OPERATOR(works.=!=) 3 AND (pump + 2) OPERATOR(works.=!=) 3']) condition;
+SELECT DISTINCT objid AS called_with FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid() ORDER BY 1;
+
 -- phen_pending shows nothing of a table whose rows a policy picks.
 RESET ROLE;
 CREATE OR REPLACE VIEW works.probed AS TABLE reading;

@@ -1,6 +1,7 @@
 // Keeps one role's code from running with the rights of another, who only asked a question about a stream.
 #pragma once
 
+#include "postgres/questions/guarded_statistics.hpp"
 #include "postgres/server/guard.hpp"
 
 namespace phen {
@@ -19,6 +20,7 @@ public:
 
 private:
     Oid outer_role;
+    GuardedStatistics statistics;
 };
 
 } // namespace phen
