@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "postgres/catalogue/run_locks.hpp"
 #include "postgres/catalogue/stream.hpp"
 #include "postgres/server/times.hpp"
 #include "postgres/server/versions.hpp"
@@ -66,7 +67,7 @@ void read_phenomena(Stream& stream) {
 }
 
 void check_rights(const Stream& stream, Access access) {
-    if (access == Access::change && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
+    if (access != Access::read && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "must be owner of stream " + quoted(stream.name));
     if (!server([&] { return may_use_schema(stream.schema, GetUserId()); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "permission denied for stream " + quoted(stream.name),
@@ -114,7 +115,7 @@ Time Stream::window_start_after(Time time) const {
 }
 
 std::optional<Stream> find_stream(const std::string& name, Access access) {
-    if (access == Access::change)
+    if (access != Access::read)
         server([] { PreventCommandIfReadOnly("a change to a stream"); });
     // The stream may be dropped, made anew or given away while this waits for its lock.
     for (Oid locked = InvalidOid;;) {
@@ -122,17 +123,20 @@ std::optional<Stream> find_stream(const std::string& name, Access access) {
         if (!stream)
             return std::nullopt;
         check_rights(*stream, access);
-        if (access == Access::change && stream->anchor != locked) {
+        if (access != Access::read && stream->anchor != locked) {
             locked = stream->anchor;
-            server([&] { LockRelationOid(locked, ShareUpdateExclusiveLock); });
+            if (access == Access::run)
+                lock_for_run(stream->id, locked, WhenBusy::wait);
+            else
+                server([&] { LockRelationOid(locked, ShareUpdateExclusiveLock); });
             continue;
         }
         // Every change updates this row, so a snapshot from before the last one fails here.
-        if (access == Access::change && IsolationUsesXactSnapshot())
+        if (access != Access::read && IsolationUsesXactSnapshot())
             execute_on_catalogue("SELECT FROM phen_catalog.stream WHERE id = $1 FOR NO KEY UPDATE",
                                  {sql_integer(stream->id)});
         read_phenomena(*stream);
-        if (access == Access::change)
+        if (access != Access::read)
             hand_objects_to_owner(*stream);
         return stream;
     }

@@ -66,6 +66,7 @@ struct Stream {
 enum class Access : std::uint8_t {
     read,   // needs USAGE on the schema, and takes no lock
     change, // needs its owner's rights, and waits for any other change, but never for readers or the feed
+    run,    // a change that also locks all that a batch reads and writes
 };
 
 std::optional<Stream> find_stream(const std::string& name, Access access);

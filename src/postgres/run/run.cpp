@@ -68,7 +68,7 @@ Time Run::choose_target(const Program& program) const {
 
 bool Run::advance() {
     const ScopedContext batch_memory;
-    Stream stream = open_stream(name, Access::change);
+    Stream stream = open_stream(name, Access::run);
     {
         const ActingAs owner(stream.owner, stream.schemas);
         std::optional<Program> program(std::in_place, stream);

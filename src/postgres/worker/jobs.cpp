@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "postgres/catalogue/run_locks.hpp"
 #include "postgres/run/run.hpp"
 #include "postgres/server/lock_probes.hpp"
 #include "postgres/worker/jobs.hpp"
@@ -13,7 +14,6 @@ extern "C" {
 #include "catalog/pg_db_role_setting.h"
 #include "commands/extension.h"
 #include "pgstat.h"
-#include "storage/lmgr.h"
 #include "tcop/tcopprot.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
@@ -131,8 +131,7 @@ public:
             return Outcome{};
         if (is_restore_under_way(*schedule, job.writer_pid))
             return again_in(wait_for_others, Obstacle::restore);
-        const Oid anchor = schedule->anchor;
-        if (!server([&] { return ConditionalLockRelationOid(anchor, ShareUpdateExclusiveLock); }))
+        if (!lock_for_run(job.stream, schedule->anchor, WhenBusy::give_up))
             return again_in(wait_for_lock);
 
         // Only now can nobody else move the clock, or take the schedule away.
