@@ -50,6 +50,28 @@ $node->command_ok([qw(psql -Xq -v ON_ERROR_STOP=1 --dbname=plain --file), "$file
 carries_on($node, 'plain', 'a plain restore');
 restore('plain', '--clean');
 carries_on($node, 'plain', 'a restore over a running stream');
+
+# As --clean does, this drops a detection table and goes on to something else, here held up by a lock.
+sub in_background {
+    my ($application, @commands) = @_;
+    return IPC::Run::start(
+        ['psql', '-Xq', $node->connstr('plain') . " application_name=$application", map { ('-c', $_) } @commands],
+        '>', \my $ignored, '2>&1');
+}
+for ([psql => 'DROP TABLE held'], [pg_restore => 'ALTER TABLE held RENAME TO gone']) {
+    my ($application, $next_command) = @$_;
+    $node->safe_psql('plain', 'CREATE TABLE held ()');
+    my $holder = in_background('holder', 'BEGIN', 'LOCK held', 'SELECT pg_sleep(3600)');
+    my $holding = "pg_stat_activity WHERE application_name = 'holder' AND wait_event = 'PgSleep'";
+    eventually($node, 'plain', "EXISTS (SELECT FROM $holding)");
+    my $cleaner = in_background($application, 'DROP TABLE live.halt', $next_command);
+    eventually($node, 'plain', "EXISTS (SELECT FROM pg_locks WHERE relation = 'held'::regclass AND NOT granted)");
+    wait_for_turns($node, 'plain');
+    is($node->safe_psql('plain', "SELECT to_regclass('live.halt')"), '', "no table is made while $application cleans");
+    $node->safe_psql('plain', "SELECT pg_terminate_backend(pid) FROM $holding");
+    $_->finish for $holder, $cleaner;
+    eventually($node, 'plain', "to_regclass('live.halt') IS NOT NULL", 'but it is afterwards');
+}
 $node->safe_psql('postgres', 'DROP DATABASE plain');
 
 restore('parallel', '--jobs=3');

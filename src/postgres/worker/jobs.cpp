@@ -138,6 +138,8 @@ public:
         schedule = read_schedule(job.stream);
         if (!schedule)
             return Outcome{};
+        if (is_being_dropped(*schedule))
+            return again_in(wait_for_others, Obstacle::restore);
         if (schedule->owner != job.owner || (run && schedule->name != name)) {
             if (const JobBoard board; Job* posted = board.find(job.database, job.stream))
                 posted->owner = schedule->owner;

@@ -59,15 +59,23 @@ bool lacks_keys_or_triggers(const Schedule& schedule) {
                {sql_integer(schedule.stream)}) > 0;
 }
 
-// Policies, grants and materialized views come later still, and a parallel restore keeps no order. A session
-// that has read a plain dump may stay connected, so it counts only until it pauses or turns to queries.
-bool has_restoring_session(int writer_pid) {
+// That is pg_restore, or a psql that `reads_dump` by the look of its row in pg_stat_activity. The latter may
+// stay connected, so it counts only until it pauses.
+bool has_restoring_session(const std::string& reads_dump, const SqlValues& arguments) {
     return execute_on_catalogue(
                R"(SELECT FROM pg_stat_activity
                   WHERE datname = current_database() AND (application_name = 'pg_restore' OR
-                      pid = $1 AND backend_type = 'client backend' AND query !~* '^\s*select (?!pg_catalog\.)'
-                      AND (state <> 'idle' OR state_change > clock_timestamp() - interval '5 seconds')))",
-               {sql_integer(writer_pid)}) > 0;
+                      backend_type = 'client backend'
+                      AND (state <> 'idle' OR state_change > clock_timestamp() - interval '5 seconds') AND )" +
+                   reads_dump + ")",
+               arguments) > 0;
+}
+
+// Policies, grants and materialized views come later still, and a parallel restore keeps no order. A session
+// that turns to queries has finished its dump.
+bool has_loading_session(int writer_pid) {
+    return has_restoring_session(R"(pid = $1 AND query !~* '^\s*select (?!pg_catalog\.)')",
+                                 {sql_integer(writer_pid)});
 }
 
 } // namespace
@@ -97,13 +105,21 @@ bool forget_schedule(std::int64_t stream) {
 
 bool is_restore_under_way(const Schedule& schedule, int writer_pid) {
     return !OidIsValid(schedule.anchor) ||
-           (schedule.is_restored && (has_restoring_session(writer_pid) || lacks_keys_or_triggers(schedule)));
+           (schedule.is_restored && (has_loading_session(writer_pid) || lacks_keys_or_triggers(schedule)));
 }
 
 void confirm_restored(const Schedule& schedule) {
     execute_on_catalogue(
         "UPDATE phen_catalog.schedule SET confirmed_in = $2, confirmed_on = $3 WHERE stream_id = $1",
         {sql_integer(schedule.stream), current_xid(), sql_integer(this_cluster())});
+}
+
+bool is_being_dropped(const Schedule& schedule) {
+    const bool lacks_table =
+        execute_on_catalogue(
+            "SELECT FROM phen_catalog.phenomenon WHERE stream_id = $1 AND NOT is_input AND relation IS NULL",
+            {sql_integer(schedule.stream)}) > 0;
+    return lacks_table && has_restoring_session(R"(query ~* '^\s*drop\M')", {});
 }
 
 } // namespace phen

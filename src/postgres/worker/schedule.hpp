@@ -29,4 +29,7 @@ bool forget_schedule(std::int64_t stream);
 bool is_restore_under_way(const Schedule& schedule, int writer_pid);
 void confirm_restored(const Schedule& schedule);
 
+// A restore with --clean drops a stream's tables before the stream, and fails if a run has made them again.
+bool is_being_dropped(const Schedule& schedule);
+
 } // namespace phen
