@@ -6,6 +6,9 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
+# Otherwise malloc keeps megabytes of freed memory for a while, which would look like a leak or hide one.
+$ENV{GLIBC_TUNABLES} = 'glibc.malloc.mmap_threshold=8192:glibc.malloc.trim_threshold=0:glibc.malloc.top_pad=0';
+
 my $node = PostgreSQL::Test::Cluster->new('main');
 $node->init;
 $node->append_conf('postgresql.conf', join "\n", "search_path = 'fleet, public'", 'log_statement = none',
