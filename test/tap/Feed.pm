@@ -57,8 +57,7 @@ sub create_feed {
 sub start_feed {
     my ($node, $database) = @_;
     my $newest = $node->safe_psql($database, "SELECT coalesce(max(ts), '-infinity') FROM reports");
-    my $feed = IPC::Run::start(['psql', '-Xq', $node->connstr($database), '-c', 'CALL feed()'],
-        '>', \my $ignored, '2>&1');
+    my $feed = in_background($node->connstr($database), 'CALL feed()');
     eventually($node, $database, "query_time > '$newest' FROM phen_streams WHERE stream = 'live'");
     return $feed;
 }

@@ -9,7 +9,7 @@ use Test::More;
 use Time::HiRes qw(sleep time);
 
 our @EXPORT = qw(start_server create_database create_stream report eventually detects has_status
-  sleeps_in_run wait_for_turns $workers);
+  in_background sleeps_in_run wait_for_turns $workers);
 
 our $workers = "pg_stat_activity WHERE backend_type = 'phen worker'";
 
@@ -52,6 +52,12 @@ sub create_stream {
 sub report {
     my ($node, $database, $stream, $vessel, $speed) = @_;
     $node->safe_psql($database, "INSERT INTO ${stream}_reports VALUES ($vessel, $speed)");
+}
+
+# Starts a psql that runs the commands. The caller finishes it.
+sub in_background {
+    my ($connection, @commands) = @_;
+    return IPC::Run::start(['psql', '-Xq', $connection, map { ('-c', $_) } @commands], '>', \my $ignored, '2>&1');
 }
 
 sub eventually {

@@ -52,19 +52,14 @@ restore('plain', '--clean');
 carries_on($node, 'plain', 'a restore over a running stream');
 
 # As --clean does, this drops a detection table and goes on to something else, here held up by a lock.
-sub in_background {
-    my ($application, @commands) = @_;
-    return IPC::Run::start(
-        ['psql', '-Xq', $node->connstr('plain') . " application_name=$application", map { ('-c', $_) } @commands],
-        '>', \my $ignored, '2>&1');
-}
 for ([psql => 'DROP TABLE held'], [pg_restore => 'ALTER TABLE held RENAME TO gone']) {
     my ($application, $next_command) = @$_;
+    my $connection = $node->connstr('plain') . ' application_name';
     $node->safe_psql('plain', 'CREATE TABLE held ()');
-    my $holder = in_background('holder', 'BEGIN', 'LOCK held', 'SELECT pg_sleep(3600)');
+    my $holder = in_background("$connection=holder", 'BEGIN', 'LOCK held', 'SELECT pg_sleep(3600)');
     my $holding = "pg_stat_activity WHERE application_name = 'holder' AND wait_event = 'PgSleep'";
     eventually($node, 'plain', "EXISTS (SELECT FROM $holding)");
-    my $cleaner = in_background($application, 'DROP TABLE live.halt', $next_command);
+    my $cleaner = in_background("$connection=$application", 'DROP TABLE live.halt', $next_command);
     eventually($node, 'plain', "EXISTS (SELECT FROM pg_locks WHERE relation = 'held'::regclass AND NOT granted)");
     wait_for_turns($node, 'plain');
     is($node->safe_psql('plain', "SELECT to_regclass('live.halt')"), '', "no table is made while $application cleans");
@@ -88,9 +83,7 @@ still_waits('staged', 'a stream waits for its keys and triggers');
 $node->safe_psql('staged', 'UPDATE phen_catalog.schedule SET confirmed_in = pg_current_xact_id()::xid,
                                                              confirmed_on = confirmed_on - 1');
 still_waits('staged', 'even if another cluster wrote it with the same transaction id');
-my $lingering = IPC::Run::start(
-    ['psql', '-Xq', $node->connstr('staged') . ' application_name=pg_restore', '-c', 'SELECT pg_sleep(3600)'],
-    '>', \my $ignored, '2>&1');
+my $lingering = in_background($node->connstr('staged') . ' application_name=pg_restore', 'SELECT pg_sleep(3600)');
 my $restorers = "pg_stat_activity WHERE application_name = 'pg_restore'";
 eventually($node, 'staged', "EXISTS (SELECT FROM $restorers AND wait_event = 'PgSleep')");
 restore('staged', '--section=post-data');

@@ -182,13 +182,17 @@ std::int64_t InputView::count_unusable_rows() const {
     return count;
 }
 
-std::optional<InputSource> source_of(Oid view) {
-    const ::Query* query = server([&] {
-        ::Relation relation = relation_open(view, AccessShareLock);
-        const void* copy = copyObjectImpl(get_view_query(relation));
+::Query* query_of_view(Oid view, LOCKMODE lock) {
+    return server([&] {
+        ::Relation relation = relation_open(view, lock);
+        void* copy = copyObjectImpl(get_view_query(relation));
         relation_close(relation, NoLock);
-        return static_cast<const ::Query*>(copy);
+        return static_cast<::Query*>(copy);
     });
+}
+
+std::optional<InputSource> source_of(Oid view) {
+    const ::Query* query = query_of_view(view, AccessShareLock);
     const List* tables = query->jointree->fromlist;
     if (list_length(tables) != 1 || !IsA(linitial(tables), RangeTblRef))
         return std::nullopt;

@@ -79,4 +79,7 @@ struct InputSource {
 // Nothing if the view is no longer a plain selection of columns.
 std::optional<InputSource> source_of(Oid view);
 
+// Gives a copy. The lock lasts for the transaction.
+::Query* query_of_view(Oid view, LOCKMODE lock);
+
 } // namespace phen

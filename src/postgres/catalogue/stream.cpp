@@ -3,15 +3,14 @@
 
 #include <algorithm>
 
-#include "postgres/catalogue/run_locks.hpp"
 #include "postgres/catalogue/stream.hpp"
+#include "postgres/catalogue/stream_locks.hpp"
 #include "postgres/server/times.hpp"
 #include "postgres/server/versions.hpp"
 
 extern "C" {
 #include "access/xact.h"
 #include "commands/tablecmds.h"
-#include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
 }
@@ -128,7 +127,7 @@ std::optional<Stream> find_stream(const std::string& name, Access access) {
             if (access == Access::run)
                 lock_for_run(stream->id, locked, WhenBusy::wait);
             else
-                server([&] { LockRelationOid(locked, ShareUpdateExclusiveLock); });
+                lock_for_change(locked);
             continue;
         }
         // Every change updates this row, so a snapshot from before the last one fails here.
@@ -157,7 +156,7 @@ void hand_streams_to_owners() {
                          {}, [&](const SqlRow& row) { names.push_back(row.text(0)); });
     for (const std::string& name : names)
         if (std::optional<Stream> stream = read_stream(name)) {
-            server([&] { LockRelationOid(stream->anchor, ShareUpdateExclusiveLock); });
+            lock_for_change(stream->anchor);
             read_phenomena(*stream);
             hand_objects_to_owner(*stream);
         }

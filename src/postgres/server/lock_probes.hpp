@@ -24,6 +24,12 @@ inline LOCKTAG object_tag(Oid database, Oid catalogue, Oid object) {
     return tag;
 }
 
+inline LOCKTAG relation_tag(Oid relation) {
+    LOCKTAG tag;
+    SET_LOCKTAG_RELATION(tag, MyDatabaseId, relation);
+    return tag;
+}
+
 // To drop, copy, rename or move a database, a command locks it and gives other sessions five seconds to
 // leave.
 inline bool is_database_wanted(Oid database) {
@@ -41,9 +47,7 @@ inline bool is_extension_wanted(Oid database, Oid extension) {
 }
 
 inline bool has_uncommitted_writes(Oid table) {
-    LOCKTAG tag;
-    SET_LOCKTAG_RELATION(tag, MyDatabaseId, table);
-    return !is_lock_free(tag, ShareLock);
+    return !is_lock_free(relation_tag(table), ShareLock);
 }
 
 } // namespace phen

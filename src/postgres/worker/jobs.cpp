@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "postgres/catalogue/run_locks.hpp"
+#include "postgres/catalogue/stream_locks.hpp"
 #include "postgres/run/run.hpp"
 #include "postgres/server/lock_probes.hpp"
 #include "postgres/worker/jobs.hpp"

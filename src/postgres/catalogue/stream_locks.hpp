@@ -1,9 +1,12 @@
-// The locks that a batch takes before it reads or writes anything.
+// The locks that a change to a stream, or a batch, takes before it reads or writes anything.
 #pragma once
 
 #include "postgres/server/guard.hpp"
 
 namespace phen {
+
+// Waits for any other change to the stream, and for its batch.
+void lock_for_change(Oid anchor);
 
 enum class WhenBusy : std::uint8_t { wait, give_up };
 

@@ -1,15 +1,15 @@
-#include "postgres/catalogue/run_locks.hpp"
+#include "postgres/catalogue/stream_locks.hpp"
 
 #include <algorithm>
 
+#include "postgres/catalogue/input_view.hpp"
+#include "postgres/server/lock_probes.hpp"
 #include "postgres/server/roles.hpp"
 #include "postgres/server/versions.hpp"
 
 extern "C" {
-#include "access/relation.h"
 #include "catalog/pg_class.h"
 #include "optimizer/optimizer.h"
-#include "rewrite/rewriteHandler.h"
 #include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 }
@@ -20,8 +20,7 @@ namespace {
 constexpr LOCKMODE stream_lock = ShareUpdateExclusiveLock;
 
 bool is_locked_by_me(Oid relation, LOCKMODE weakest) {
-    LOCKTAG tag;
-    SET_LOCKTAG_RELATION(tag, MyDatabaseId, relation);
+    const LOCKTAG tag = relation_tag(relation);
     for (LOCKMODE mode = weakest; mode <= MaxLockMode; ++mode)
         if (server([&] { return holds_lock(tag, mode); }))
             return true;
@@ -30,18 +29,15 @@ bool is_locked_by_me(Oid relation, LOCKMODE weakest) {
 
 // Empty unless `relation` is a view.
 const List* relations_behind(Oid relation) {
-    return server([&] {
-        List* behind = NIL;
-        if (get_rel_relkind(relation) != RELKIND_VIEW)
-            return behind;
-        ::Relation view = relation_open(relation, NoLock);
-        List* functions = NIL;
-        bool has_row_security = false;
-        extract_query_dependencies(static_cast<Node*>(copyObjectImpl(get_view_query(view))), &behind,
-                                   &functions, &has_row_security);
-        relation_close(view, NoLock);
-        return behind;
-    });
+    if (server([&] { return get_rel_relkind(relation); }) != RELKIND_VIEW)
+        return NIL;
+    // Locking it a second time would keep it locked after it is let go.
+    auto* query = reinterpret_cast<Node*>(query_of_view(relation, NoLock));
+    List* behind = NIL;
+    List* functions = NIL;
+    bool has_row_security = false;
+    server([&] { extract_query_dependencies(query, &behind, &functions, &has_row_security); });
+    return behind;
 }
 
 // If one cannot be had at once, it lets go of the others and returns that one.
@@ -72,12 +68,17 @@ std::optional<Oid> try_lock_relations(std::int64_t stream) {
 
 } // namespace
 
+void lock_for_change(Oid anchor) {
+    server([&] { LockRelationOid(anchor, stream_lock); });
+}
+
 bool lock_for_run(std::int64_t stream, Oid anchor, WhenBusy when_busy) {
+    // An earlier step of this transaction took it, so it cannot be let go.
     if (is_locked_by_me(anchor, stream_lock))
         return true;
     for (;;) {
         if (when_busy == WhenBusy::wait)
-            server([&] { LockRelationOid(anchor, stream_lock); });
+            lock_for_change(anchor);
         else if (!server([&] { return ConditionalLockRelationOid(anchor, stream_lock); }))
             return false;
         const std::optional<Oid> busy = try_lock_relations(stream);
