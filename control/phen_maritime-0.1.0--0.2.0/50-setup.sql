@@ -1,0 +1,53 @@
+CREATE FUNCTION phen_maritime_setup(stream text, positions regclass DEFAULT NULL, vessels regclass DEFAULT NULL,
+                                    ports regclass DEFAULT NULL, fishing_areas regclass DEFAULT NULL,
+                                    zones regclass DEFAULT NULL, columns jsonb DEFAULT '{}',
+                                    follow_changes boolean DEFAULT false)
+RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    inputs text[] := '{positions,vessels,ports,fishing_areas,zones}';
+    sources regclass[] := ARRAY[positions, vessels, ports, fishing_areas, zones];
+    extensions text := (SELECT string_agg(DISTINCT extnamespace::regnamespace::text, ', ') FROM pg_extension
+                        WHERE extname IN ('phen', 'phen_maritime', 'postgis'));
+    definitions text;
+    stray text;
+    names jsonb;
+BEGIN
+    IF jsonb_typeof(columns) <> 'object' THEN
+        RAISE invalid_parameter_value USING MESSAGE = 'argument "columns" must be a JSON object',
+            HINT = 'For example: {"positions.ts": "base_date_time"}.';
+    END IF;
+    SELECT min(key) INTO stray FROM jsonb_object_keys(columns) key
+    WHERE key NOT IN (SELECT c.input || '.' || c.name FROM phen_maritime.input_columns() c
+                      WHERE sources[array_position(inputs, c.input)] IS NOT NULL);
+    IF stray IS NOT NULL THEN
+        RAISE invalid_parameter_value USING MESSAGE = format('"%s" is not a column of an adopted table', stray),
+            HINT = 'Keys of "columns" look like "positions.ts" or "ports.area".';
+    END IF;
+
+    PERFORM set_config('search_path', extensions || ', pg_temp', true);
+    PERFORM phen_create(stream, follow_changes => follow_changes, on_error => 'skip');
+    PERFORM set_config('search_path', format('%I, %s, pg_temp', stream, extensions), true);
+
+    definitions := phen_maritime_definitions();
+    FOR i IN 1..cardinality(inputs) LOOP
+        IF sources[i] IS NULL THEN
+            PERFORM phen_maritime.create_table(inputs[i]);
+        ELSE
+            names := phen_maritime.adopt(inputs[i], sources[i], columns);
+            IF inputs[i] = 'positions' THEN
+                definitions := phen_maritime.definitions_over(positions, names);
+            END IF;
+        END IF;
+    END LOOP;
+    PERFORM phen_maritime.describe_inputs();
+    PERFORM phen_maritime.create_settings();
+    PERFORM phen_maritime.create_shapes();
+    PERFORM phen_define(stream, definitions);
+    PERFORM phen_maritime.create_views();
+END
+$$;
+CALL phen_catalog.supersede('phen_maritime_setup(text, regclass, regclass, regclass, regclass, regclass, jsonb)',
+                            'phen_maritime_setup(text, regclass, regclass, regclass, regclass, regclass, jsonb, boolean)');
+COMMENT ON FUNCTION phen_maritime_setup IS
+    'Makes a stream with the maritime definitions, its input tables or views of yours, its settings and its BI views.';
+
