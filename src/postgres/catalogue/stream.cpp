@@ -48,7 +48,8 @@ std::optional<Stream> read_stream(const std::string& name) {
 
 void read_phenomena(Stream& stream) {
     execute_on_catalogue(
-        R"(SELECT id, name, definition, depends_on, relation, computed_as, oldest_seen, purged_before,
+        R"(SELECT id, name, definition, depends_on, relation,
+                  CASE WHEN relation = 0 THEN NULL ELSE computed_as END, oldest_seen, purged_before,
                   tracked_table, tracked_by, unusable_rows, oldest_left, oldest_after_strays, files_checksum
            FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {

@@ -44,7 +44,7 @@ const List* relations_behind(Oid relation) {
 std::optional<Oid> try_lock_relations(std::int64_t stream) {
     std::vector<Oid> wanted;
     execute_on_catalogue(
-        "SELECT relation FROM phen_catalog.phenomenon WHERE stream_id = $1 AND relation IS NOT NULL",
+        "SELECT relation FROM phen_catalog.phenomenon WHERE stream_id = $1 AND relation <> 0",
         {sql_integer(stream)}, [&](const SqlRow& row) { wanted.push_back(row.oid(0)); });
     std::vector<Oid> taken;
     for (std::size_t next = 0; next < wanted.size(); ++next) {

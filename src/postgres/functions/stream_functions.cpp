@@ -4,6 +4,7 @@
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/times.hpp"
+#include "postgres/tracking/lost_objects.hpp"
 #include "postgres/tracking/tracking.hpp"
 
 extern "C" {
@@ -26,7 +27,8 @@ void check_name(const std::string& name) {
                            " bytes.");
     if (!OidIsValid(server([&] { return get_namespace_oid(name.c_str(), true); })))
         return;
-    if (execute_on_catalogue("SELECT FROM phen_catalog.stream WHERE name = $1", {sql_text(name)}) > 0)
+    if (execute_on_catalogue("SELECT FROM phen_catalog.stream WHERE name = $1 AND anchor <> 0",
+                             {sql_text(name)}) > 0)
         throw SqlError(ERRCODE_DUPLICATE_OBJECT, "stream " + quoted(name) + " already exists");
     throw SqlError(ERRCODE_DUPLICATE_SCHEMA, "schema " + quoted(name) + " already exists",
                    "A stream owns the schema of its name, so choose a name that no schema has.");
@@ -84,6 +86,7 @@ PHEN_FUNCTION(phen_create) {
     check_name(name);
 
     const Oid anchor = create_schema(name);
+    forget_lost_streams(); // one of them may have this name
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.stream (name, anchor, step, window_size, resolution, since)
                             VALUES ($1, $2, $3, $4, $5, $6))",

@@ -30,7 +30,8 @@ void require_same_locale(ShardConnection& shard) {
 
 bool is_sharded(const std::string& stream) {
     return execute_on_catalogue(R"(SELECT FROM phen_catalog.stream s
-                                   JOIN phen_catalog.sharding h ON h.stream_id = s.id WHERE s.name = $1)",
+                                   JOIN phen_catalog.sharding h ON h.stream_id = s.id
+                                   WHERE s.name = $1 AND s.anchor <> 0)",
                                 {sql_text(stream)}) > 0;
 }
 

@@ -51,6 +51,10 @@ TrackedInput find_tracked_input(std::int64_t id) {
     if (table.isnull)
         return {};
     const NullableDatum stream = latest_value("phenomenon", id, "stream_id");
+    // The triggers of a stream that was left out of a dump are restored with their table.
+    const NullableDatum anchor = latest_value("stream", DatumGetInt64(stream.value), "anchor");
+    if (!anchor.isnull && !OidIsValid(DatumGetObjectId(anchor.value)))
+        return {};
     const NullableDatum window_start = latest_value("stream", DatumGetInt64(stream.value), "window_start");
     return {DatumGetObjectId(table.value), server([&] {
                                                return get_rel_relkind(DatumGetObjectId(table.value));

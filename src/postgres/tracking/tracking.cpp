@@ -145,7 +145,7 @@ std::vector<Oid> remember_partitions(const StoredPhenomenon& stored) {
     execute_on_catalogue(
         R"(WITH RECURSIVE part (id) AS (
                SELECT $2::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = part.id)
-           INSERT INTO phen_catalog.known_partition
+           INSERT INTO phen_catalog.known_partition (input_id, partition)
            SELECT $1, id FROM part WHERE (SELECT relkind FROM pg_class WHERE oid = part.id) = 'r'
            ON CONFLICT DO NOTHING RETURNING partition)",
         {sql_integer(stored.id), sql_relation(stored.tracked_table)},
@@ -238,6 +238,8 @@ void untrack_input(std::int64_t input_id, Oid table) {
         const ObjectAddress trigger{TriggerRelationId, find_trigger(input_id, table, role), 0};
         if (OidIsValid(trigger.objectId))
             server([&] {
+                // Before its partitions, as a reader locks them.
+                LockRelationOid(table, AccessExclusiveLock);
                 performDeletion(&trigger, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
                 CommandCounterIncrement();
             });

@@ -18,6 +18,7 @@ std::int64_t this_cluster() {
     return static_cast<std::int64_t>(GetSystemIdentifier());
 }
 
+// Passes over a stream that was left out of a dump, but not one that has yet to be loaded.
 std::vector<Schedule> read_where(const std::string& condition, const SqlValues& arguments) {
     std::vector<Schedule> found;
     execute_on_catalogue(
@@ -27,7 +28,7 @@ std::vector<Schedule> read_where(const std::string& condition, const SqlValues& 
            LEFT JOIN phen_catalog.stream s ON s.id = j.stream_id
            LEFT JOIN pg_class c ON c.oid = s.anchor
            LEFT JOIN pg_namespace n ON n.oid = c.relnamespace
-           WHERE )" +
+           WHERE (s.id IS NULL OR s.anchor <> 0) AND )" +
             condition,
         arguments, [&](const SqlRow& row) {
             const TransactionId version = DatumGetTransactionId(row.values[7]);
@@ -51,10 +52,10 @@ bool lacks_keys_or_triggers(const Schedule& schedule) {
     return execute_on_catalogue(
                R"(SELECT FROM phen_catalog.phenomenon p
                   WHERE p.stream_id = $1 AND CASE
-                      WHEN p.is_input THEN p.tracked_table IS NOT NULL AND NOT EXISTS (
+                      WHEN p.is_input THEN p.tracked_table <> 0 AND NOT EXISTS (
                           SELECT FROM pg_trigger
                           WHERE tgrelid = p.tracked_table AND tgname = 'phen_' || p.id::text || '_update')
-                      ELSE p.relation IS NOT NULL AND NOT EXISTS (
+                      ELSE p.relation <> 0 AND NOT EXISTS (
                           SELECT FROM pg_index WHERE indrelid = p.relation AND indisprimary) END)",
                {sql_integer(schedule.stream)}) > 0;
 }

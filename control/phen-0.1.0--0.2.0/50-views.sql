@@ -1,0 +1,80 @@
+-- Each view shows the streams whose schemas the reader may use. The public ones are only ever replaced, with new columns
+-- at the end, so that they keep users' grants and dependent objects.
+
+CREATE VIEW phen_catalog.visible_stream WITH (security_barrier) AS
+SELECT s.*, n.nspowner::regrole AS owner
+FROM phen_catalog.stream s
+JOIN pg_catalog.pg_class c ON c.oid = s.anchor
+JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+WHERE pg_catalog.has_schema_privilege(n.oid, 'USAGE');
+COMMENT ON VIEW phen_catalog.visible_stream IS 'The streams that the current role may see.';
+
+CREATE VIEW phen_catalog.untracked_input AS
+SELECT p.stream_id, p.name
+FROM phen_catalog.phenomenon p
+WHERE p.is_input AND p.kind IN ('event', 'state', 'dynamic')
+  AND p.stream_id NOT IN (SELECT stream_id FROM phen_catalog.sharding) -- shards track their own rows
+  AND EXISTS (
+      WITH RECURSIVE part (id) AS (
+          SELECT p.tracked_table::oid
+          UNION ALL SELECT inhrelid FROM pg_catalog.pg_inherits JOIN part ON inhparent = part.id)
+      SELECT FROM part
+      WHERE 2 > (SELECT pg_catalog.count(*) FROM pg_catalog.pg_trigger t
+                 JOIN pg_catalog.pg_class c ON c.oid = t.tgrelid AND c.relkind <> 'f'
+                 WHERE t.tgrelid = part.id
+                   -- A subscription fires only those that are enabled always.
+                   AND (t.tgenabled = 'A' OR t.tgenabled = 'O' AND NOT EXISTS (
+                        SELECT FROM pg_catalog.pg_subscription_rel WHERE srrelid IN (part.id, p.tracked_table)))
+                   AND t.tgname IN ('phen_' || p.id::text || '_insert', 'phen_' || p.id::text || '_update')));
+COMMENT ON VIEW phen_catalog.untracked_input IS 'Inputs whose late changes no trigger sees.';
+
+CREATE OR REPLACE VIEW phen_streams WITH (security_barrier) AS
+SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolution, s.since,
+       s.query_time, s.window_start, pg_catalog.now() - s.query_time AS lag,
+       coalesce(w.status, CASE WHEN h.stream_id IS NOT NULL THEN 'sharded'
+                               WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END) ||
+           CASE WHEN untracked.names = '{}' THEN ''
+                ELSE '; late changes to untracked inputs (' || pg_catalog.array_to_string(untracked.names, ', ') ||
+                     ') need phen_refresh' END AS status,
+       w.last_error, untracked.names AS untracked_inputs,
+       (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
+        FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
+       CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures,
+       s.inexact_repairs
+FROM phen_catalog.visible_stream s
+LEFT JOIN phen_catalog.sharding h ON h.stream_id = s.id
+LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id
+LEFT JOIN LATERAL phen_catalog.schedule_status(j.stream_id) w ON true
+CROSS JOIN LATERAL (
+    SELECT ARRAY(SELECT u.name FROM phen_catalog.untracked_input u WHERE u.stream_id = s.id ORDER BY 1)
+) untracked (names);
+COMMENT ON VIEW phen_streams IS 'Each stream''s settings, clock and health.';
+
+CREATE OR REPLACE VIEW phen_phenomena WITH (security_barrier) AS
+SELECT s.name AS stream, p.name, p.kind, p.level, p.depends_on, p.definition, p.is_input
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.phenomenon p ON p.stream_id = s.id;
+COMMENT ON VIEW phen_phenomena IS 'Each stream''s inputs and definitions.';
+
+CREATE OR REPLACE VIEW phen_runs WITH (security_barrier) AS
+SELECT s.name AS stream, r.id AS run_id,
+       CASE WHEN r.is_finished THEN 'finished'
+            WHEN EXISTS (SELECT FROM pg_catalog.pg_locks l
+                         WHERE l.pid = r.pid AND l.relation = s.anchor AND l.mode = 'ShareUpdateExclusiveLock')
+                 AND NOT EXISTS (SELECT FROM phen_catalog.run later
+                                 WHERE later.stream_id = s.id AND later.id > r.id AND later.pid = r.pid)
+            THEN 'running'
+            ELSE 'interrupted' END AS status,
+       r.started_at, CASE WHEN r.is_finished THEN r.updated_at END AS finished_at,
+       r.updated_at - r.started_at AS duration,
+       r.from_time, r.query_time, r.target_time,
+       r.batches, r.rows_read, r.rows_skipped, r.rows_late, r.rows_written
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.run r ON r.stream_id = s.id;
+COMMENT ON VIEW phen_runs IS 'The run under way, as of its last batch, and recent runs.';
+
+CREATE OR REPLACE VIEW phen_shards AS
+SELECT s.name AS stream, r.shard, r.server, r.query_time, pg_catalog.now() - r.query_time AS lag,
+       r.status, r.last_error, r.every, r.clock
+FROM phen_catalog.visible_stream s, phen_catalog.shard_status(s.name) r;
+COMMENT ON VIEW phen_shards IS 'Each shard''s clock and health.';

@@ -1,0 +1,16 @@
+// Clears the catalogue of what was dropped, detached, or left out of a dump. A reference to a
+// relation that was left out is 0, and readers of the catalogue take it for a dropped one.
+#pragma once
+
+namespace phen {
+
+// An input or a definition outlives its view or table, so that phen_define can bring it back.
+void forget_dropped_relations();
+
+// A stream lasts as long as its anchor. Afterwards the name of each that has none is free.
+void forget_lost_streams();
+
+// Keeps the row of a partition that was left out of a dump, as the only trace of its rows.
+void forget_detached_partitions();
+
+} // namespace phen
