@@ -14,11 +14,11 @@ constexpr std::int64_t fewest_rows_to_blame = 2000;
 
 class BatchEnd {
 public:
-    BatchEnd(Program& compiled, const Scan& wanted, Time start, std::int64_t rows)
-        : program(compiled), scan(wanted), after(std::max(start, earlier_by(compiled.stream.since, 1))),
+    BatchEnd(BatchContext& batch, const Scan& wanted, Time start, std::int64_t rows)
+        : context(batch), scan(wanted), after(std::max(start, earlier_by(context.stream.since, 1))),
           budget(rows) {
         for (const Division* division : scan.divisions)
-            std::ranges::copy(Program::inputs_of(*division), std::back_inserter(inputs));
+            std::ranges::copy(inputs_of(*division), std::back_inserter(inputs));
         std::ranges::sort(inputs);
         inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
     }
@@ -51,23 +51,23 @@ public:
 
 private:
     Filter new_rows(std::size_t input, Time until) const {
-        Filter rows = program.view(input).starting_within(after, until);
-        restrict_to_entities(rows, program, input, scan);
+        Filter rows = context.compiled.view(input).starting_within(after, until);
+        restrict_to_entities(rows, context, input, scan);
         return rows;
     }
 
     double estimate(Time until) const {
         double rows = 0;
         for (const std::size_t input : inputs)
-            rows += program.view(input).estimate_rows(new_rows(input, until));
+            rows += context.compiled.view(input).estimate_rows(new_rows(input, until));
         return rows;
     }
 
     Time nth_start(std::int64_t offset) const {
         Time time = scan.until;
         for (const std::size_t input : inputs)
-            time =
-                std::min(time, program.view(input).nth_start(new_rows(input, time), offset).value_or(time));
+            time = std::min(
+                time, context.compiled.view(input).nth_start(new_rows(input, time), offset).value_or(time));
         return std::min(scan.until, std::max(time, later_by(after, 1)));
     }
 
@@ -77,12 +77,12 @@ private:
                 division->nodes, [](const PlanNode& node) { return node.expression.op == Operator::ticks; });
         });
         Duration longest = 0;
-        if (!has_ticks || __builtin_mul_overflow(budget, program.stream.tick, &longest))
+        if (!has_ticks || __builtin_mul_overflow(budget, context.stream.tick, &longest))
             return until;
         return std::min(until, later_by(after, longest));
     }
 
-    Program& program;
+    BatchContext& context;
     const Scan& scan;
     Time after;
     std::int64_t budget;
@@ -91,12 +91,13 @@ private:
 
 } // namespace
 
-Time newest_input_time(const Program& program) {
+Time newest_input_time(const CompiledStream& compiled) {
     Time newest = distant_past;
-    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input)
-        if (const Phenomenon& phenomenon = program.plan.phenomena[input];
+    for (std::size_t input = 0; input < compiled.plan.phenomena.size(); ++input)
+        if (const Phenomenon& phenomenon = compiled.plan.phenomena[input];
             phenomenon.is_input() && phenomenon.has_time())
-            newest = std::max(newest, program.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
+            newest =
+                std::max(newest, compiled.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
     return newest;
 }
 
@@ -112,7 +113,7 @@ bool Batcher::shrink() {
     return helps;
 }
 
-Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* recognition) {
+Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.
     const std::size_t heap_before = heap_in_use();
     const std::size_t allowance = (heap_limit() - std::min(heap_limit(), heap_before)) / 4;
@@ -122,10 +123,10 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
     bool can_shrink = after < scan.until;
     int workers = 0;
     if (can_shrink) {
-        BatchEnd end(program, scan, after, row_budget);
+        BatchEnd end(context, scan, after, row_budget);
         scan.until = end.estimated();
-        if (!scan.entities && scan.divisions.size() == program.plan.divisions.size())
-            workers = useful_workers(program, end.expected_rows);
+        if (!scan.entities && scan.divisions.size() == context.plan.divisions.size())
+            workers = useful_workers(context.stream, context.compiled, end.expected_rows);
         if (workers > 0)
             after = end.start();
     }
@@ -142,8 +143,8 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
             scan.now = scan.until;
         std::optional<Reading> reading =
             workers > 0
-                ? run_in_parallel(program, {scan, after, workers, 3 * row_budget, recognition}, keep_going)
-                : read_input(program, scan, after, keep_going);
+                ? run_in_parallel(context, {scan, after, workers, 3 * row_budget, recognition}, keep_going)
+                : read_input(context, scan, after, keep_going);
         if (reading && workers == 0 && recognition != nullptr)
             recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
         if (reading) {
@@ -153,7 +154,7 @@ Reading Batcher::read(Program& program, Scan& scan, Time after, Recognition* rec
             row_budget = std::clamp(affordable, row_budget, ceiling);
             return std::move(*reading);
         }
-        const Time until = BatchEnd(program, scan, after, row_budget).counted();
+        const Time until = BatchEnd(context, scan, after, row_budget).counted();
         can_shrink = until < scan.until;
         scan.until = until;
     }

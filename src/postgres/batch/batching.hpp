@@ -7,14 +7,14 @@
 namespace phen {
 
 // The newest start or end among the inputs that is not in the future.
-Time newest_input_time(const Program& program);
+Time newest_input_time(const CompiledStream& compiled);
 
 class Batcher {
 public:
     // Reads the scan, after bringing `scan.until` forward if too many rows start after `after`. It then stays
     // later than `after`. `scan.now` moves with it if the two were equal. With `recognition`, it evaluates
     // the entities too.
-    Reading read(Program& program, Scan& scan, Time after, Recognition* recognition = nullptr);
+    Reading read(BatchContext& context, Scan& scan, Time after, Recognition* recognition = nullptr);
 
     // After the last batch proved too large to evaluate. Returns false if a smaller one would not help.
     bool shrink();

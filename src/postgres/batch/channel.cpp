@@ -74,8 +74,8 @@ std::optional<std::int64_t> receive(shm_mq_handle* queue, Take take) {
 
 class FactSender {
 public:
-    FactSender(shm_mq_handle* to, Program& compiled, std::size_t place, const FactStore& store)
-        : queue(to), program(compiled), division(place), facts(store), is_sent(store.slot_count()) {
+    FactSender(shm_mq_handle* to, Dictionary& values, std::size_t place, const FactStore& store)
+        : queue(to), dictionary(values), division(place), facts(store), is_sent(store.slot_count()) {
         for (FactStore::Slot slot = 0; slot < FactStore::slots_with_a_bit; ++slot)
             introduce(slot);
     }
@@ -90,7 +90,7 @@ public:
         send_part(Content::stretches, log.stretches);
         send_part(Content::listed, log.listed);
         send_part(Content::intervals, log.intervals);
-        send(queue, Content::entity, division, 0, program.entity_text(entity.value));
+        send(queue, Content::entity, division, 0, entity_text(dictionary, entity.value));
     }
 
 private:
@@ -108,12 +108,12 @@ private:
         for (std::size_t column = 0; column < key.size(); ++column)
             if (key[column] != no_value)
                 send(queue, Content::value, division, static_cast<std::int64_t>(column),
-                     program.dictionary.text_of(key[column]));
+                     dictionary.text_of(key[column]));
         send(queue, Content::slot, division, slot, bytes_of(&leaf, 1));
     }
 
     shm_mq_handle* queue;
-    Program& program;
+    Dictionary& dictionary;
     std::size_t division;
     const FactStore& facts;
     std::vector<bool> is_sent;
@@ -121,8 +121,8 @@ private:
 
 class FactReceiver {
 public:
-    FactReceiver(Program& compiled, Reading& result)
-        : program(compiled), reading(result), slots(result.facts.size()) {}
+    FactReceiver(const Plan& shared, Dictionary& values, Reading& result)
+        : plan(shared), dictionary(values), reading(result), slots(result.facts.size()) {}
 
     void operator()(const Header& header, std::string_view body) {
         switch (header.content) {
@@ -152,26 +152,27 @@ public:
             break;
         case Content::entity:
             reading.facts[header.place].adopt(
-                program.entity_named(program.plan.divisions[header.place], std::string(body)),
+                entity_named(dictionary, plan.divisions[header.place], std::string(body)),
                 std::exchange(log, {}), slots[header.place]);
             break;
-        default:
+        case Content::row:
+        case Content::end:
             throw std::logic_error("a message came out of turn");
         }
     }
 
 private:
     void add_slot(std::size_t division, std::size_t theirs, std::size_t leaf) {
-        const PlanNode& node = program.plan.divisions[division].nodes[leaf];
+        const PlanNode& node = plan.divisions[division].nodes[leaf];
         Key key(node.columns.size());
         for (const auto& [column, text] : std::exchange(texts, {}))
-            key[column] =
-                program.dictionary.value_of(text, program.plan.variables_of(node)[node.columns[column]].type);
+            key[column] = dictionary.value_of(text, plan.variables_of(node)[node.columns[column]].type);
         slots[division].resize(std::max(slots[division].size(), theirs + 1));
         slots[division][theirs] = reading.facts[division].slot(leaf, key);
     }
 
-    Program& program;
+    const Plan& plan;
+    Dictionary& dictionary;
     Reading& reading;
     std::vector<std::vector<FactStore::Slot>> slots; // for each division, and each of the sender's slots
     std::vector<std::pair<std::size_t, std::string>> texts;
@@ -201,9 +202,9 @@ void Channel::send_counts(const Reading& reading) {
 void Channel::send_facts(Reading& reading, const Share& share) {
     for (std::size_t division = 0; division < reading.facts.size(); ++division) {
         FactStore& facts = reading.facts[division];
-        FactSender sender(out, program, division, facts);
+        FactSender sender(out, dictionary, division, facts);
         facts.hand_over([&](const FactStore::Entity& entity) {
-            const bool is_theirs = share(program.entity_text(entity.value));
+            const bool is_theirs = share(entity_text(dictionary, entity.value));
             if (is_theirs)
                 sender.send_entity(entity);
             return is_theirs;
@@ -213,7 +214,7 @@ void Channel::send_facts(Reading& reading, const Share& share) {
 }
 
 bool Channel::receive_facts(Reading& reading) {
-    return receive(in, FactReceiver(program, reading)).has_value();
+    return receive(in, FactReceiver(plan, dictionary, reading)).has_value();
 }
 
 void Channel::send_rows(std::span<RowStore* const> stores) {

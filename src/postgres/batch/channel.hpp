@@ -13,8 +13,8 @@ namespace phen {
 // Each send is answered by the matching receive, which gives false or nothing if the other end has gone.
 class Channel {
 public:
-    Channel(Program& compiled, shm_mq_handle* from, shm_mq_handle* to)
-        : program(compiled), in(from), out(to) {}
+    Channel(const Plan& shared, Dictionary& values, shm_mq_handle* from, shm_mq_handle* to)
+        : plan(shared), dictionary(values), in(from), out(to) {}
 
     void send_number(std::int64_t number);
     std::optional<std::int64_t> receive_number();
@@ -31,7 +31,8 @@ public:
     void close();
 
 private:
-    Program& program;
+    const Plan& plan;
+    Dictionary& dictionary;
     shm_mq_handle* in;
     shm_mq_handle* out;
 };

@@ -19,17 +19,17 @@ std::vector<const Condition*> parts_using(const Condition& condition, const Vari
 
 } // namespace
 
-Leaf::Leaf(Program& program, const Division& division, std::size_t place, FactStore& store,
+Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
            const std::function<int(std::size_t)>& position)
-    : facts(&store), index(place), node(&division.nodes[place]), dictionary(&program.dictionary),
-      frame(program.plan.variables_of(*node), program.dictionary), key(node->columns.size()) {
+    : facts(&store), index(place), node(&division.nodes[place]), dictionary(&context.dictionary),
+      frame(context.plan.variables_of(*node), context.dictionary), key(node->columns.size()) {
     const std::optional<Condition>& condition = node->expression.condition;
     const Atom& atom = *leaf_atom(*node);
-    const Phenomenon& input = program.plan.phenomena[atom.phenomenon];
+    const Phenomenon& input = context.plan.phenomena[atom.phenomenon];
     if (division.entity_type && input.entity_column)
         entity_variable = atom.arguments[*input.entity_column].variable;
     if (condition)
-        goal = &program.goal(*condition);
+        goal = &context.solver.goal(*node, *condition);
     if (node->columns.size() == (entity_variable ? 1 : 0))
         only_slot = facts->slot(index, key);
 
@@ -48,7 +48,7 @@ Leaf::Leaf(Program& program, const Division& division, std::size_t place, FactSt
             seen.set(*variable);
     }
     if (settings::fast_paths && std::ranges::all_of(uses, &Use::binds))
-        find_shortcuts(program);
+        find_shortcuts(context.expressions);
 }
 
 // Null unless the variable's datum is that of a column, unchanged.
@@ -58,7 +58,7 @@ const Leaf::Use* Leaf::direct_use_of(Variable variable) const {
     return use != uses.end() && use->type->base == frame.type(variable).base ? &*use : nullptr;
 }
 
-void Leaf::find_shortcuts(const Program& program) {
+void Leaf::find_shortcuts(ReadyExpressions& expressions) {
     std::span<const Condition> rest;
     if (node->expression.condition)
         rest = node->expression.condition->parts;
@@ -67,11 +67,11 @@ void Leaf::find_shortcuts(const Program& program) {
         const Use* use = direct_use_of(rest[0].sql.inputs[0]);
         if (use == nullptr)
             break;
-        direct_tests.push_back({&program.resolver.expression(rest[0].sql.handle), use->position});
+        direct_tests.push_back({&expressions[rest[0].sql.handle], use->position});
     }
     is_direct = rest.empty() && only_slot;
     find_next_test(rest);
-    find_lone_value(program, rest);
+    find_lone_value(expressions, rest);
 }
 
 void Leaf::find_next_test(std::span<const Condition> rest) {
@@ -98,7 +98,7 @@ void Leaf::find_next_test(std::span<const Condition> rest) {
         parts_with_it = direct_tests.size() + static_cast<std::size_t>(part - rest.begin()) + 1;
 }
 
-void Leaf::find_lone_value(const Program& program, std::span<const Condition> rest) {
+void Leaf::find_lone_value(ReadyExpressions& expressions, std::span<const Condition> rest) {
     if (node->columns.size() != (entity_variable ? 2 : 1) || rest.size() > 1)
         return;
     const Variable variable = node->columns[node->columns[0] == entity_variable ? 1 : 0];
@@ -107,7 +107,7 @@ void Leaf::find_lone_value(const Program& program, std::span<const Condition> re
     if (!rest.empty()) {
         if (rest[0].test != Test::assignment || rest[0].target != variable || row_variables[variable])
             return;
-        value.sql = &program.resolver.expression(rest[0].sql.handle);
+        value.sql = &expressions[rest[0].sql.handle];
         value.type = &dictionary->type(value.sql->type());
         inputs = rest[0].sql.inputs;
     }

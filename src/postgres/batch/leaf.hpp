@@ -3,15 +3,15 @@
 
 #include "engine/facts.hpp"
 
+#include "postgres/batch/batch_context.hpp"
 #include "postgres/batch/row_block.hpp"
-#include "postgres/conditions/program.hpp"
 
 namespace phen {
 
 class Leaf {
 public:
     // `position` says where a column of the input is in the rows.
-    Leaf(Program& program, const Division& division, std::size_t place, FactStore& store,
+    Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
          const std::function<int(std::size_t)>& position);
 
     // Does what can be done for all the rows at once. It comes before offer().
@@ -51,7 +51,7 @@ private:
 
     // A test of one column, such as Speed <= 0.5, which needs no variables.
     struct DirectTest {
-        const CompiledExpression* sql;
+        const ReadyExpression* sql;
         int position;
     };
 
@@ -60,14 +60,14 @@ private:
     struct LoneValue {
         Variable variable;
         const TypeInfo* type;
-        const CompiledExpression* sql; // null if it is the one argument itself
-        std::vector<int> positions;    // of the arguments
+        const ReadyExpression* sql; // null if it is the one argument itself
+        std::vector<int> positions; // of the arguments
         NumberMap<FactStore::Slot> slots;
     };
 
     const Use* direct_use_of(Variable variable) const;
-    void find_shortcuts(const Program& program);
-    void find_lone_value(const Program& program, std::span<const Condition> rest);
+    void find_shortcuts(ReadyExpressions& expressions);
+    void find_lone_value(ReadyExpressions& expressions, std::span<const Condition> rest);
     void add_lone_value(const RowBlock& rows, std::size_t row);
     void find_next_test(std::span<const Condition> rest);
     void find_zones(const RowBlock& rows);

@@ -18,17 +18,17 @@ SqlValue sql_place(const ItemPointerData& place) {
 
 } // namespace
 
-MemoryStore::MemoryStore(Program& compiled, const Division& stored)
-    : division(stored), program(compiled), created("created", {{"key", BYTEAOID},
-                                                               {"entity", TEXTOID, C_COLLATION_OID},
-                                                               {"state", BYTEAOID},
-                                                               {"due", TIMESTAMPTZOID}}),
+MemoryStore::MemoryStore(BatchContext& batch, const Division& stored)
+    : division(stored), context(batch), created("created", {{"key", BYTEAOID},
+                                                            {"entity", TEXTOID, C_COLLATION_OID},
+                                                            {"state", BYTEAOID},
+                                                            {"due", TIMESTAMPTZOID}}),
       changed("changed", {{"place", TIDOID}, {"state", BYTEAOID}, {"due", TIMESTAMPTZOID}}),
       discarded("discarded", {{"place", TIDOID}}),
       appended("appended", {{"key", BYTEAOID}, {"entity", TEXTOID, C_COLLATION_OID}, {"state", BYTEAOID}}) {}
 
 std::string MemoryStore::key_of(Value entity) const {
-    std::string text = program.entity_text(entity);
+    std::string text = entity_text(context.dictionary, entity);
     if (text.size() <= longest_plain_key)
         return text;
     const Datum bytes = sql_bytes(text).datum;
@@ -41,11 +41,11 @@ SqlValues MemoryStore::with_keys(std::span<const Value> entities,
     SqlValues keys;
     for (const Value entity : entities)
         keys.push_back(sql_bytes(places.emplace(key_of(entity), keys.size()).first->first));
-    return {sql_integer(program.stream.id), sql_text(division.name), sql_array(BYTEAOID, keys)};
+    return {sql_integer(context.stream.id), sql_text(division.name), sql_array(BYTEAOID, keys)};
 }
 
 std::vector<std::string> MemoryStore::entities(const std::string& sql, SqlValues more) const {
-    more.insert(more.begin(), {sql_integer(program.stream.id), sql_text(division.name)});
+    more.insert(more.begin(), {sql_integer(context.stream.id), sql_text(division.name)});
     std::vector<std::string> found;
     execute_on_catalogue(sql, more, [&](const SqlRow& row) { found.push_back(row.text(0)); });
     return found;
@@ -95,19 +95,20 @@ std::vector<std::vector<std::string>> MemoryStore::take_history(std::span<const 
 }
 
 void MemoryStore::refuse(Value entity, const DamagedState& damage) const {
-    const std::string whose = entity == no_value ? "" : " for " + quoted(program.entity_text(entity));
+    const std::string whose =
+        entity == no_value ? "" : " for " + quoted(entity_text(context.dictionary, entity));
     throw SqlError(ERRCODE_DATA_CORRUPTED,
-                   "the working memory of stream " + quoted(program.stream.name) + whose +
+                   "the working memory of stream " + quoted(context.stream.name) + whose +
                        " is damaged: " + damage.what(),
                    "CALL phen_refresh(" +
-                       std::string(server([&] { return quote_literal_cstr(program.stream.name.c_str()); })) +
+                       std::string(server([&] { return quote_literal_cstr(context.stream.name.c_str()); })) +
                        ") rebuilds it from the input.");
 }
 
 WorkingMemory MemoryStore::decode(Value entity, const Stored& stored) const {
     try {
         return stored.bytes.empty() ? empty_memory(division)
-                                    : decode_memory(program.codec(division, entity), stored.bytes);
+                                    : decode_memory(context.codec(division, entity), stored.bytes);
     } catch (const DamagedState& damage) {
         refuse(entity, damage);
     }
@@ -117,7 +118,7 @@ History MemoryStore::decode(Value entity, const std::vector<std::string>& pieces
     History history(division.nodes.size());
     try {
         for (const std::string& piece : pieces)
-            merge_into(history, decode_history(program.codec(division, entity), piece), division);
+            merge_into(history, decode_history(context.codec(division, entity), piece), division);
     } catch (const DamagedState& damage) {
         refuse(entity, damage);
     }
@@ -125,25 +126,25 @@ History MemoryStore::decode(Value entity, const std::vector<std::string>& pieces
 }
 
 void MemoryStore::save(Value entity, const WorkingMemory& memory, Time due, const Stored& before) {
-    const std::string bytes = encode(program.codec(division, entity), memory);
+    const std::string bytes = encode(context.codec(division, entity), memory);
     const SqlValue due_value = due == open_end ? sql_null(TIMESTAMPTZOID) : sql_time(due);
     if (before.bytes.empty())
-        created.add(
-            {sql_bytes(key_of(entity)), sql_text(program.entity_text(entity)), sql_bytes(bytes), due_value});
+        created.add({sql_bytes(key_of(entity)), sql_text(entity_text(context.dictionary, entity)),
+                     sql_bytes(bytes), due_value});
     else if (bytes != before.bytes || due != before.due)
         changed.add({sql_place(before.place), sql_bytes(bytes), due_value});
 }
 
 void MemoryStore::append(Value entity, const History& history) {
     if (!is_empty(history))
-        appended.add({sql_bytes(key_of(entity)), sql_text(program.entity_text(entity)),
-                      sql_bytes(encode(program.codec(division, entity), history))});
+        appended.add({sql_bytes(key_of(entity)), sql_text(entity_text(context.dictionary, entity)),
+                      sql_bytes(encode(context.codec(division, entity), history))});
 }
 
 void MemoryStore::flush() {
     const auto write = [&](const RowStore& rows, const char* sql) {
         if (rows.size() > 0)
-            execute_on_catalogue(sql, {sql_integer(program.stream.id), sql_text(division.name)}, {}, {&rows});
+            execute_on_catalogue(sql, {sql_integer(context.stream.id), sql_text(division.name)}, {}, {&rows});
         rows.clear();
     };
     write(discarded, "DELETE FROM phen_catalog.working_memory m USING discarded WHERE m.ctid = place");
@@ -156,10 +157,10 @@ void MemoryStore::flush() {
 }
 
 void MemoryStore::advance(FactStore& facts, const Query& query, bool keeps_empty, const Report& report) {
-    const Engine engine = program.engine(division);
     std::vector<Value> all;
     std::ranges::transform(facts.entities(), std::back_inserter(all), &FactStore::Entity::value);
-    const Program::Focusing focusing(program, division, all);
+    Solver solver(context.solver, division, all);
+    const Engine engine{context.plan, division, solver};
     for (std::span rest(all); !rest.empty();) {
         const ScopedContext chunk_memory;
         const std::span entities = rest.first(std::min(rest.size(), entities_per_chunk));

@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "postgres/conditions/program.hpp"
+#include "postgres/batch/batch_context.hpp"
 
 extern "C" {
 #include "storage/itemptr.h"
@@ -25,7 +25,7 @@ public:
 
     using Report = std::function<void(const Answer&, WorkingMemory&)>;
 
-    MemoryStore(Program& compiled, const Division& stored);
+    MemoryStore(BatchContext& batch, const Division& stored);
 
     std::vector<std::string> entities_due(Time now) const;
     std::vector<std::string> entities_with_memory() const;
@@ -59,7 +59,7 @@ private:
                         std::unordered_map<std::string, std::size_t>& places) const;
     [[noreturn]] void refuse(Value entity, const DamagedState& damage) const;
 
-    Program& program;
+    BatchContext& context;
     RowStore created;
     RowStore changed;
     RowStore discarded;

@@ -46,15 +46,15 @@ Fingerprint fingerprint_of(const Plan& plan) {
     return sum;
 }
 
-bool is_event(const Program& program, std::size_t input) {
-    return program.plan.phenomena[input].kind() == Kind::event;
+bool is_event(const Plan& plan, std::size_t input) {
+    return plan.phenomena[input].kind() == Kind::event;
 }
 
 // Takes slices until there are none left.
-bool read_slices(SharedBatch& job, Program& program, Reader& reader) {
+bool read_slices(SharedBatch& job, const Plan& plan, Reader& reader) {
     for (std::uint32_t slice = 0; (slice = pg_atomic_fetch_add_u32(&job.next_slice, 1)) < job.slice_count;)
-        for (const std::size_t input : program.inputs())
-            if (is_event(program, input) &&
+        for (const std::size_t input : inputs_of(plan))
+            if (is_event(plan, input) &&
                 !reader.read(input, job.start_of(slice), job.start_of(slice + 1) - 1)) {
                 pg_atomic_write_u32(&job.is_abandoned, 1);
                 return false;
@@ -76,7 +76,7 @@ std::int64_t process_for(const std::string& entity, std::int64_t processes) {
     return hash_bytes(bytes, static_cast<int>(entity.size())) % processes;
 }
 
-Channel channel_to_leader(Program& program, dsm_segment* segment, shm_toc* contents) {
+Channel channel_to_leader(BatchContext& context, dsm_segment* segment, shm_toc* contents) {
     const auto attach = [&](Direction direction, void (*take_end)(shm_mq*, PGPROC*)) {
         return server([&] {
             shm_mq* queue = queue_of(contents, ParallelWorkerNumber, direction);
@@ -84,18 +84,18 @@ Channel channel_to_leader(Program& program, dsm_segment* segment, shm_toc* conte
             return shm_mq_attach(queue, segment, nullptr);
         });
     };
-    return {program, attach(Direction::to_worker, shm_mq_set_receiver),
+    return {context.plan, context.dictionary, attach(Direction::to_worker, shm_mq_set_receiver),
             attach(Direction::to_leader, shm_mq_set_sender)};
 }
 
-Channel channel_to_worker(Program& program, ParallelContext* context, int worker) {
+Channel channel_to_worker(BatchContext& context, ParallelContext* parallel, int worker) {
     const auto attach = [&](Direction direction) {
         return server([&] {
-            return shm_mq_attach(queue_of(context->toc, worker, direction), context->seg,
-                                 context->worker[worker].bgwhandle);
+            return shm_mq_attach(queue_of(parallel->toc, worker, direction), parallel->seg,
+                                 parallel->worker[worker].bgwhandle);
         });
     };
-    return {program, attach(Direction::to_leader), attach(Direction::to_worker)};
+    return {context.plan, context.dictionary, attach(Direction::to_leader), attach(Direction::to_worker)};
 }
 
 void work(dsm_segment* segment, shm_toc* contents) {
@@ -103,19 +103,20 @@ void work(dsm_segment* segment, shm_toc* contents) {
         *server([&] { return static_cast<SharedBatch*>(shm_toc_lookup(contents, job_key, false)); });
     const FixedSnapshot as_the_leader;
     Stream stream = open_stream(NameStr(job.stream), Access::read);
-    Program program(stream);
-    Channel leader = channel_to_leader(program, segment, contents);
+    const CompiledStream compiled = compile_stream(stream);
+    BatchContext context(stream, compiled);
+    Channel leader = channel_to_leader(context, segment, contents);
     // A parameter may have changed since the leader read it. Then the leader does without this worker.
-    if (fingerprint_of(program.plan) != job.plan)
+    if (fingerprint_of(context.plan) != job.plan)
         return;
 
-    const Scan scan = scan_of_all_divisions(program.plan, job.from, job.until, job.now);
+    const Scan scan = scan_of_all_divisions(context.plan, job.from, job.until, job.now);
     const KeepGoing keep_going = [&](std::int64_t rows) {
         return rows <= job.most_rows && heap_in_use() < heap_limit() / 2 &&
                pg_atomic_read_u32(&job.is_abandoned) == 0;
     };
-    Reader reader(program, scan, job.after, keep_going);
-    if (!read_slices(job, program, reader))
+    Reader reader(context, scan, job.after, keep_going);
+    if (!read_slices(job, context.plan, reader))
         return;
 
     // It is 0 if the leader wants all the facts.
@@ -127,64 +128,65 @@ void work(dsm_segment* segment, shm_toc* contents) {
     leader.send_facts(reader.reading, std::not_fn(own));
     if (!leader.receive_facts(reader.reading))
         return;
-    Recognition recognition(program, job.is_everyone_due);
+    Recognition recognition(context, job.is_everyone_due);
     recognition.evaluate(reader.reading, job.until, own);
     leader.send_rows(recognition.unwritten());
 }
 
-SharedBatch& start_workers(ParallelContext* context, const SharedBatch& job) {
+SharedBatch& start_workers(ParallelContext* parallel, const SharedBatch& job) {
     return *server([&] {
-        const std::size_t all_queues = 2 * queue_bytes * static_cast<std::size_t>(context->nworkers);
-        shm_toc_estimate_chunk(&context->estimator, sizeof job);
-        shm_toc_estimate_chunk(&context->estimator, all_queues);
-        shm_toc_estimate_keys(&context->estimator, 2);
-        InitializeParallelDSM(context);
+        const std::size_t all_queues = 2 * queue_bytes * static_cast<std::size_t>(parallel->nworkers);
+        shm_toc_estimate_chunk(&parallel->estimator, sizeof job);
+        shm_toc_estimate_chunk(&parallel->estimator, all_queues);
+        shm_toc_estimate_keys(&parallel->estimator, 2);
+        InitializeParallelDSM(parallel);
 
-        auto* shared = new (shm_toc_allocate(context->toc, sizeof job)) SharedBatch(job);
+        auto* shared = new (shm_toc_allocate(parallel->toc, sizeof job)) SharedBatch(job);
         pg_atomic_init_u32(&shared->next_slice, 0);
         pg_atomic_init_u32(&shared->is_abandoned, 0);
-        shm_toc_insert(context->toc, job_key, shared);
-        shm_toc_insert(context->toc, queues_key, shm_toc_allocate(context->toc, all_queues));
-        for (int worker = 0; worker < context->nworkers; ++worker) {
+        shm_toc_insert(parallel->toc, job_key, shared);
+        shm_toc_insert(parallel->toc, queues_key, shm_toc_allocate(parallel->toc, all_queues));
+        for (int worker = 0; worker < parallel->nworkers; ++worker) {
             shm_mq_set_receiver(
-                shm_mq_create(queue_of(context->toc, worker, Direction::to_leader), queue_bytes), MyProc);
+                shm_mq_create(queue_of(parallel->toc, worker, Direction::to_leader), queue_bytes), MyProc);
             shm_mq_set_sender(
-                shm_mq_create(queue_of(context->toc, worker, Direction::to_worker), queue_bytes), MyProc);
+                shm_mq_create(queue_of(parallel->toc, worker, Direction::to_worker), queue_bytes), MyProc);
         }
-        LaunchParallelWorkers(context);
+        LaunchParallelWorkers(parallel);
         return shared;
     });
 }
 
 // Without an index on time, every slice would cost a whole scan.
-std::uint32_t count_slices(const Program& program, Time after, int processes) {
-    const bool is_indexed = std::ranges::all_of(program.inputs(), [&](std::size_t input) {
-        const InputView& view = program.view(input);
-        return !is_event(program, input) || view.uses_index(view.starting_within(after, later_by(after, 1)));
+std::uint32_t count_slices(const CompiledStream& compiled, Time after, int processes) {
+    const bool is_indexed = std::ranges::all_of(inputs_of(compiled.plan), [&](std::size_t input) {
+        const InputView& view = compiled.view(input);
+        return !is_event(compiled.plan, input) ||
+               view.uses_index(view.starting_within(after, later_by(after, 1)));
     });
     return static_cast<std::uint32_t>(processes) * (is_indexed ? slices_for_each_process : 1);
 }
 
-SharedBatch describe(const Program& program, const ParallelBatch& batch) {
+SharedBatch describe(const BatchContext& context, const ParallelBatch& batch) {
     SharedBatch job{};
-    namestrcpy(&job.stream, program.stream.name.c_str());
-    job.plan = fingerprint_of(program.plan);
+    namestrcpy(&job.stream, context.stream.name.c_str());
+    job.plan = fingerprint_of(context.plan);
     job.from = batch.scan.from;
     job.after = batch.after;
     job.until = batch.scan.until;
     job.now = batch.scan.now;
     job.most_rows = batch.most_rows;
     job.is_everyone_due = batch.recognition != nullptr && batch.recognition->is_everyone_due;
-    job.slice_count = count_slices(program, batch.after, batch.workers + 1);
+    job.slice_count = count_slices(context.compiled, batch.after, batch.workers + 1);
     return job;
 }
 
 // The leader alone reads ticks and intervals, which no slice of time holds whole.
-void read_as_leader(SharedBatch& job, Program& program, Reader& reader) {
+void read_as_leader(SharedBatch& job, const Plan& plan, Reader& reader) {
     bool is_whole = reader.read_ticks();
-    for (const std::size_t input : program.inputs())
-        is_whole = is_whole && (is_event(program, input) || reader.read(input, job.from, job.until));
-    if (!is_whole || !read_slices(job, program, reader))
+    for (const std::size_t input : inputs_of(plan))
+        is_whole = is_whole && (is_event(plan, input) || reader.read(input, job.from, job.until));
+    if (!is_whole || !read_slices(job, plan, reader))
         pg_atomic_write_u32(&job.is_abandoned, 1);
 }
 
@@ -209,10 +211,10 @@ bool evaluate_together(const ParallelBatch& batch, Reading& reading, std::span<C
 
 } // namespace
 
-std::optional<Reading> run_in_parallel(Program& program, const ParallelBatch& batch,
+std::optional<Reading> run_in_parallel(BatchContext& context, const ParallelBatch& batch,
                                        const KeepGoing& keep_going) {
-    const SharedBatch job = describe(program, batch);
-    ParallelContext* context = server([&] {
+    const SharedBatch job = describe(context, batch);
+    ParallelContext* parallel = server([&] {
         CommandCounterIncrement();
         PushCopiedSnapshot(GetTransactionSnapshot());
         UpdateActiveSnapshotCommandId();
@@ -220,14 +222,14 @@ std::optional<Reading> run_in_parallel(Program& program, const ParallelBatch& ba
         return CreateParallelContext("$libdir/phen", "phen_parallel_worker", batch.workers);
     });
     const FixedSnapshot as_the_workers;
-    SharedBatch& shared = start_workers(context, job);
+    SharedBatch& shared = start_workers(parallel, job);
     std::vector<Channel> workers;
-    for (int worker = 0; worker < context->nworkers_launched; ++worker)
-        workers.emplace_back(channel_to_worker(program, context, worker))
-            .send_number(batch.recognition != nullptr ? context->nworkers_launched + 1 : 0);
+    for (int worker = 0; worker < parallel->nworkers_launched; ++worker)
+        workers.emplace_back(channel_to_worker(context, parallel, worker))
+            .send_number(batch.recognition != nullptr ? parallel->nworkers_launched + 1 : 0);
 
-    Reader reader(program, batch.scan, batch.after, keep_going);
-    read_as_leader(shared, program, reader);
+    Reader reader(context, batch.scan, batch.after, keep_going);
+    read_as_leader(shared, context.plan, reader);
     std::vector<bool> is_ready(workers.size());
     for (std::size_t worker = 0; worker < workers.size(); ++worker)
         is_ready[worker] = workers[worker].receive_facts(reader.reading);
@@ -238,8 +240,8 @@ std::optional<Reading> run_in_parallel(Program& program, const ParallelBatch& ba
     std::ranges::for_each(workers, &Channel::close);
     server([&] {
         // This raises the error of a worker that failed, and so left its share unfinished.
-        WaitForParallelWorkersToFinish(context);
-        DestroyParallelContext(context);
+        WaitForParallelWorkersToFinish(parallel);
+        DestroyParallelContext(parallel);
         ExitParallelMode();
         PopActiveSnapshot();
     });

@@ -16,7 +16,7 @@ struct ParallelBatch {
 };
 
 // As read_input(). It works when no worker can be started, too.
-std::optional<Reading> run_in_parallel(Program& program, const ParallelBatch& batch,
+std::optional<Reading> run_in_parallel(BatchContext& context, const ParallelBatch& batch,
                                        const KeepGoing& keep_going);
 
 } // namespace phen

@@ -1,6 +1,7 @@
 #include <sched.h>
 
 #include "postgres/batch/parallel_safety.hpp"
+#include "postgres/conditions/area_filter.hpp"
 
 extern "C" {
 #include "access/xact.h"
@@ -46,7 +47,7 @@ int spare_cores() {
 
 } // namespace
 
-int useful_workers(const Program& program, double rows) {
+int useful_workers(Stream& stream, const CompiledStream& compiled, double rows) {
     const double affordable = rows / std::max(1.0, parallel_setup_cost * rows_for_each_unit_of_setup_cost);
     // As in the server's own tests, a cost of zero asks for workers whatever the machine.
     const int allowed = parallel_setup_cost == 0 ? max_parallel_workers_per_gather
@@ -54,18 +55,20 @@ int useful_workers(const Program& program, double rows) {
     const int workers = static_cast<int>(std::min<double>(affordable, allowed));
     if (workers <= 0 || IsInParallelMode())
         return 0;
-    for (std::size_t input = 0; input < program.plan.phenomena.size(); ++input) {
-        const Phenomenon& phenomenon = program.plan.phenomena[input];
+    for (std::size_t input = 0; input < compiled.plan.phenomena.size(); ++input) {
+        const Phenomenon& phenomenon = compiled.plan.phenomena[input];
         // Only a plain table is sure to give every process the same rows.
         const bool is_plain =
-            phenomenon.kind() != Kind::event || OidIsValid(program.stream.stored(phenomenon).tracked_table);
-        if (phenomenon.is_input() && !(is_plain && is_safe_in_worker(program.view(input))))
+            phenomenon.kind() != Kind::event || OidIsValid(stream.stored(phenomenon).tracked_table);
+        if (phenomenon.is_input() && !(is_plain && is_safe_in_worker(compiled.view(input))))
             return 0;
     }
     const auto is_safe = [](const CompiledExpression& sql) {
-        return is_safe_in_worker(sql.tree()) && !needs_subtransactions(sql.tree());
+        const ScopedContext scratch;
+        const Expr* tree = sql.tree();
+        return is_safe_in_worker(tree) && !needs_subtransactions(tree);
     };
-    return std::ranges::all_of(program.resolver.all_expressions(), is_safe) ? workers : 0;
+    return std::ranges::all_of(compiled.expressions, is_safe) ? workers : 0;
 }
 
 } // namespace phen

@@ -15,10 +15,10 @@ struct ScanAbandoned {};
 
 class InputReader {
 public:
-    InputReader(Program& compiled, std::size_t place, const Scan& wanted, Reading& result)
-        : program(compiled), input(place), view(program.view(place)), scan(wanted), reading(result),
+    InputReader(BatchContext& batch, std::size_t place, const Scan& wanted, Reading& result)
+        : context(batch), input(place), view(context.compiled.view(place)), scan(wanted), reading(result),
           leaves(scan.divisions.size()) {
-        const Phenomenon& phenomenon = program.plan.phenomena[input];
+        const Phenomenon& phenomenon = context.plan.phenomena[input];
         const auto position = [&](std::size_t column) {
             const std::string name = InputView::column(column);
             if (std::ranges::find(columns, name) == columns.end())
@@ -32,11 +32,11 @@ public:
                 const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
                 if (atom == nullptr || atom->phenomenon != input)
                     continue;
-                leaves[store].emplace_back(program, division, index, reading.facts[store], position);
+                leaves[store].emplace_back(context, division, index, reading.facts[store], position);
                 if (division.entity_type && phenomenon.entity_column) {
                     entity_position = position(*phenomenon.entity_column);
                     entity_type =
-                        &program.dictionary.type(phenomenon.columns[*phenomenon.entity_column].type);
+                        &context.dictionary.type(phenomenon.columns[*phenomenon.entity_column].type);
                 }
             }
         }
@@ -47,9 +47,9 @@ public:
         if (std::ranges::all_of(leaves, &std::vector<Leaf>::empty))
             return;
         Filter rows = view.touching(from, until);
-        restrict_to_entities(rows, program, input, scan);
+        restrict_to_entities(rows, context, input, scan);
         columns.insert(columns.begin(), view.time_list());
-        const Time earliest = std::max({from, program.stream.since, distant_past + 1});
+        const Time earliest = std::max({from, context.stream.since, distant_past + 1});
         Time oldest = open_end;
         const RowVisitor visit = [&](const SqlRow& row) {
             const std::optional<Span> times = view.times_of(row);
@@ -71,7 +71,7 @@ public:
 
 private:
     void add(const SqlRow& row, Span span) {
-        span = as_recognised(span, program.stream, scan.now);
+        span = as_recognised(span, context.stream, scan.now);
         if (span.start > scan.until || (span.is_instant() && view.times.is_interval()))
             return;
         block.add(row, first_argument, span);
@@ -87,7 +87,7 @@ private:
             block.entities[row] =
                 block.is_null(row, entity_position)
                     ? no_value
-                    : program.dictionary.intern(block.value(row, entity_position), *entity_type);
+                    : context.dictionary.intern(block.value(row, entity_position), *entity_type);
         for (std::size_t store = 0; store < leaves.size(); ++store) {
             FactStore& facts = reading.facts[store];
             const bool is_divided = scan.divisions[store]->entity_type.has_value();
@@ -106,7 +106,7 @@ private:
         block.clear();
     }
 
-    Program& program;
+    BatchContext& context;
     std::size_t input;
     const InputView& view;
     const Scan& scan;
@@ -127,14 +127,15 @@ Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now) {
     return scan;
 }
 
-void restrict_to_entities(Filter& rows, Program& program, std::size_t input, const Scan& scan) {
-    const Phenomenon& phenomenon = program.plan.phenomena[input];
+void restrict_to_entities(Filter& rows, BatchContext& context, std::size_t input, const Scan& scan) {
+    const Phenomenon& phenomenon = context.plan.phenomena[input];
     if (scan.entities && phenomenon.entity_column)
-        rows.sql += " AND " + program.is_among(input, *phenomenon.entity_column, *scan.entities, rows);
+        rows.sql += " AND " + is_among(context.compiled.view(input), *phenomenon.entity_column,
+                                       *scan.entities, context.dictionary, rows);
 }
 
-Reader::Reader(Program& compiled, const Scan& whole, Time after, const KeepGoing& question)
-    : program(compiled), scan(whole), counted_after(after), keep_going(question) {
+Reader::Reader(BatchContext& batch, const Scan& whole, Time after, const KeepGoing& question)
+    : context(batch), scan(whole), counted_after(after), keep_going(question) {
     for (const Division* division : scan.divisions)
         reading.facts.emplace_back(*division);
 }
@@ -147,7 +148,7 @@ bool Reader::count(Time start) {
 bool Reader::read(std::size_t input, Time from, Time until) {
     std::ranges::for_each(reading.facts, &FactStore::begin_piece);
     try {
-        InputReader(program, input, scan, reading).read(from, until, [&](Time start) {
+        InputReader(context, input, scan, reading).read(from, until, [&](Time start) {
             ++reading.rows;
             if (!count(start))
                 throw ScanAbandoned();
@@ -159,7 +160,7 @@ bool Reader::read(std::size_t input, Time from, Time until) {
 }
 
 bool Reader::read_ticks() {
-    const Stream& stream = program.stream;
+    const Stream& stream = context.stream;
     for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
         const std::vector<PlanNode>& nodes = scan.divisions[store]->nodes;
         const auto leaf =
@@ -181,10 +182,10 @@ bool Reader::read_ticks() {
     return true;
 }
 
-std::optional<Reading> read_input(Program& program, const Scan& scan, Time counted_after,
+std::optional<Reading> read_input(BatchContext& context, const Scan& scan, Time counted_after,
                                   const KeepGoing& keep_going) {
-    Reader reader(program, scan, counted_after, keep_going);
-    for (const std::size_t input : program.inputs())
+    Reader reader(context, scan, counted_after, keep_going);
+    for (const std::size_t input : inputs_of(context.plan))
         if (!reader.read(input, scan.from, scan.until))
             return std::nullopt;
     return reader.read_ticks() ? std::optional(std::move(reader.reading)) : std::nullopt;

@@ -3,7 +3,7 @@
 
 #include "engine/facts.hpp"
 
-#include "postgres/conditions/program.hpp"
+#include "postgres/batch/batch_context.hpp"
 
 namespace phen {
 
@@ -30,19 +30,19 @@ struct Reading {
 };
 
 // Adds the scan's choice of entities to a filter on one input.
-void restrict_to_entities(Filter& rows, Program& program, std::size_t input, const Scan& scan);
+void restrict_to_entities(Filter& rows, BatchContext& context, std::size_t input, const Scan& scan);
 
 // Is asked now and then, with the number of rows so far that start after some time, whether to go on.
 using KeepGoing = std::function<bool(std::int64_t)>;
 
 // Gives nothing if `keep_going` says no.
-std::optional<Reading> read_input(Program& program, const Scan& scan, Time counted_after,
+std::optional<Reading> read_input(BatchContext& context, const Scan& scan, Time counted_after,
                                   const KeepGoing& keep_going);
 
 // Reads a scan piece by piece. Each method returns false if `keep_going` says no.
 class Reader {
 public:
-    Reader(Program& compiled, const Scan& whole, Time after, const KeepGoing& question);
+    Reader(BatchContext& batch, const Scan& whole, Time after, const KeepGoing& question);
 
     // The rows of one input that end from `from` on, and start by `until`.
     bool read(std::size_t input, Time from, Time until);
@@ -53,7 +53,7 @@ public:
 private:
     bool count(Time start);
 
-    Program& program;
+    BatchContext& context;
     const Scan& scan;
     Time counted_after;
     const KeepGoing& keep_going;

@@ -2,25 +2,25 @@
 
 namespace phen {
 
-Recognition::Part::Part(Program& program, const Division& division) : store(program, division) {
+Recognition::Part::Part(BatchContext& context, const Division& division) : store(context, division) {
     for (const Output& output : division.outputs)
-        writers.emplace_back(program, program.plan.phenomena[output.phenomenon]);
+        writers.emplace_back(context.stream, context.dictionary, context.plan.phenomena[output.phenomenon]);
 }
 
-Recognition::Recognition(Program& compiled, bool everyone) : is_everyone_due(everyone), program(compiled) {
-    for (const Division& division : program.plan.divisions)
-        parts.emplace_back(program, division);
+Recognition::Recognition(BatchContext& batch, bool everyone) : is_everyone_due(everyone), context(batch) {
+    for (const Division& division : context.plan.divisions)
+        parts.emplace_back(context, division);
 }
 
 void Recognition::evaluate(Reading& reading, Time until, const Share& share) {
-    const Query query{until, program.stream.window_start_after(until)};
+    const Query query{until, context.stream.window_start_after(until)};
     for (std::size_t i = 0; i < parts.size(); ++i) {
         const MemoryStore& store = parts[i].store;
         FactStore& facts = reading.facts[i];
         for (const std::string& entity :
              is_everyone_due ? store.entities_with_memory() : store.entities_due(until))
             if (share(entity))
-                facts.entity(program.entity_named(store.division, entity));
+                facts.entity(entity_named(context.dictionary, store.division, entity));
         evaluate(parts[i], facts, query);
     }
 }
@@ -31,10 +31,10 @@ void Recognition::evaluate(Part& part, FactStore& facts, const Query& query) {
     part.store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory& memory) {
         collect_changes(division, answer, memory, changes);
         for (std::size_t i = 0; i < changes.size(); ++i) {
-            const Phenomenon& definition = program.plan.phenomena[division.outputs[i].phenomenon];
+            const Phenomenon& definition = context.plan.phenomena[division.outputs[i].phenomenon];
             for (const Change& change : changes[i])
-                part.writers[i].add(key_values(program, definition, change.key), change.start, change.old_end,
-                                    change.new_end);
+                part.writers[i].add(key_values(context.dictionary, definition, change.key), change.start,
+                                    change.old_end, change.new_end);
             changes[i].clear();
         }
     });

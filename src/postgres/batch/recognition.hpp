@@ -13,7 +13,7 @@ using Share = std::function<bool(const std::string&)>;
 class Recognition {
 public:
     // Unless `everyone`, an entity with no rows is evaluated only when a deadline has come.
-    Recognition(Program& compiled, bool everyone);
+    Recognition(BatchContext& batch, bool everyone);
 
     // The reading is of all the plan's divisions, and is used up. This writes nothing.
     void evaluate(Reading& reading, Time until, const Share& share);
@@ -28,7 +28,7 @@ public:
 
 private:
     struct Part {
-        Part(Program& program, const Division& division);
+        Part(BatchContext& context, const Division& division);
 
         MemoryStore store;
         std::deque<TableWriter> writers;
@@ -36,7 +36,7 @@ private:
 
     void evaluate(Part& part, FactStore& facts, const Query& query);
 
-    Program& program;
+    BatchContext& context;
     std::deque<Part> parts; // for each division
 };
 

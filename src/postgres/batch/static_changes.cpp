@@ -24,14 +24,14 @@ std::set<std::size_t> tested_on_intervals(const Plan& plan) {
 
 } // namespace
 
-bool have_static_inputs_changed(Program& program) {
+bool have_static_inputs_changed(Stream& stream, const CompiledStream& compiled) {
     bool has_changed = false;
-    for (const std::size_t input : tested_on_intervals(program.plan)) {
+    for (const std::size_t input : tested_on_intervals(compiled.plan)) {
         Fingerprint content = 0;
-        execute("SELECT pg_catalog.hashtextextended(v::pg_catalog.text, 0) FROM " + program.view(input).name +
-                    " v",
+        execute("SELECT pg_catalog.hashtextextended(v::pg_catalog.text, 0) FROM " +
+                    compiled.view(input).name + " v",
                 {}, [&](const SqlRow& row) { content += static_cast<Fingerprint>(row.integer(0)); });
-        StoredPhenomenon& stored = program.stream.stored(program.plan.phenomena[input]);
+        StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[input]);
         if (std::exchange(stored.computed_as, content) != content) {
             store_state(stored);
             has_changed = true;

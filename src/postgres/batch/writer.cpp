@@ -31,10 +31,10 @@ void notify(const std::string& stream, const std::string& table, std::uint64_t i
 
 } // namespace
 
-std::vector<KeyColumn> key_columns(Program& program, const Phenomenon& definition) {
+std::vector<KeyColumn> key_columns(Dictionary& dictionary, const Phenomenon& definition) {
     std::vector<KeyColumn> keys;
     for (const Column& column : definition.columns) {
-        const TypeInfo& type = program.dictionary.type(column.type);
+        const TypeInfo& type = dictionary.type(column.type);
         // The server finds no operator for a domain over an enum.
         const bool can_compare = OidIsValid(type.operations->lt_opr) &&
                                  (type.operations->typtype != TYPTYPE_ENUM || type.base == column.type.id);
@@ -54,21 +54,20 @@ std::vector<RowStore::Column> with_times(const std::vector<KeyColumn>& keys,
     return columns;
 }
 
-SqlValues key_values(Program& program, const Phenomenon& definition, const Key& key) {
+SqlValues key_values(Dictionary& dictionary, const Phenomenon& definition, const Key& key) {
     SqlValues values;
     values.reserve(key.size() + 3);
     for (const Value value : key) {
-        const TypeInfo& type = program.dictionary.type(definition.columns[values.size()].type);
+        const TypeInfo& type = dictionary.type(definition.columns[values.size()].type);
         values.push_back(value == no_value ? sql_null(type.base)
-                                           : SqlValue{type.base, program.dictionary.datum_of(value, type)});
+                                           : SqlValue{type.base, dictionary.datum_of(value, type)});
     }
     return values;
 }
 
-TableWriter::TableWriter(Program& program, const Phenomenon& definition)
-    : table(qualified_name(program.stream.stored(definition).relation)),
-      keys(key_columns(program, definition)), stream_name(program.stream.name),
-      table_name(from_utf8(definition.name())) {}
+TableWriter::TableWriter(Stream& stream, Dictionary& dictionary, const Phenomenon& definition)
+    : table(qualified_name(stream.stored(definition).relation)), keys(key_columns(dictionary, definition)),
+      stream_name(stream.name), table_name(from_utf8(definition.name())) {}
 
 void TableWriter::add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end) {
     key.push_back(sql_time(start));

@@ -3,7 +3,8 @@
 
 #include "engine/differences.hpp"
 
-#include "postgres/conditions/program.hpp"
+#include "postgres/catalogue/stream.hpp"
+#include "postgres/conditions/dictionary.hpp"
 
 namespace phen {
 
@@ -14,18 +15,18 @@ struct KeyColumn {
     Oid equality; // InvalidOid if the type cannot be sorted, and must be compared as text
 };
 
-std::vector<KeyColumn> key_columns(Program& program, const Phenomenon& definition);
+std::vector<KeyColumn> key_columns(Dictionary& dictionary, const Phenomenon& definition);
 
 // The key columns, followed by timestamps with these names.
 std::vector<RowStore::Column> with_times(const std::vector<KeyColumn>& keys,
                                          std::initializer_list<const char*> times);
 
 // no_value becomes NULL.
-SqlValues key_values(Program& program, const Phenomenon& definition, const Key& key);
+SqlValues key_values(Dictionary& dictionary, const Phenomenon& definition, const Key& key);
 
 class TableWriter {
 public:
-    TableWriter(Program& program, const Phenomenon& definition);
+    TableWriter(Stream& stream, Dictionary& dictionary, const Phenomenon& definition);
 
     void add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end);
 

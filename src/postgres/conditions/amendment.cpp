@@ -6,7 +6,8 @@
 
 namespace phen {
 
-Program compile_amended(Stream& stream, const std::vector<Statement>& given, const Preparation& prepare) {
+CompiledStream compile_amended(Stream& stream, const std::vector<Statement>& given,
+                               const Preparation& prepare) {
     std::vector<Statement> statements = stream.statements();
     std::set<std::string> names;
     for (const Statement& statement : given) {
@@ -19,7 +20,7 @@ Program compile_amended(Stream& stream, const std::vector<Statement>& given, con
         (is_repeat || old == statements.end() ? statements.emplace_back() : *old) = statement;
     }
     try {
-        return {stream, statements};
+        return compile_stream(stream, statements);
     } catch (DefinitionError& error) {
         // A change can break a definition that the caller did not give, whose lines are not those of the
         // given text.

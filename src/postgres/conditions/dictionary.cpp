@@ -66,6 +66,18 @@ std::string_view OwnedDatum::image() const {
     return {bytes.data(), bytes.size()};
 }
 
+Dictionary::Dictionary(std::span<const Constant> first_values) {
+    for (const Constant& constant : first_values)
+        intern(constant.datum.get(), type(constant.type));
+}
+
+std::vector<Constant> Dictionary::contents() const {
+    std::vector<Constant> all;
+    for (auto entry = entries.begin() + 1; entry != entries.end(); ++entry)
+        all.push_back({{entry->type->base, -1, entry->type->collation}, entry->datum});
+    return all;
+}
+
 const TypeInfo& Dictionary::type(ValueType declared) {
     const std::pair key{declared.id, declared.collation};
     if (const auto known = types.find(key); known != types.end())
@@ -250,6 +262,14 @@ Value Dictionary::value_of(const std::string& text, ValueType declared) {
         }))
         throw DamagedState("it holds a label that its enum type no longer has");
     return parse(text, info);
+}
+
+std::string entity_text(Dictionary& dictionary, Value entity) {
+    return entity == no_value ? "" : dictionary.text_of(entity);
+}
+
+Value entity_named(Dictionary& dictionary, const Division& division, const std::string& text) {
+    return division.entity_type ? dictionary.value_of(text, *division.entity_type) : no_value;
 }
 
 } // namespace phen

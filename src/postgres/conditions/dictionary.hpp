@@ -44,8 +44,17 @@ private:
     std::vector<char> bytes;
 };
 
+struct Constant {
+    ValueType type;
+    OwnedDatum datum;
+};
+
 class Dictionary : public Spelling {
 public:
+    // Given the contents() of another, it has the same numbers for those values.
+    explicit Dictionary(std::span<const Constant> first_values = {});
+    std::vector<Constant> contents() const;
+
     const TypeInfo& type(ValueType declared);
 
     Value intern(Datum datum, const TypeInfo& type);
@@ -85,5 +94,9 @@ private:
     std::unordered_map<std::string_view, Value> texts;
     std::unordered_multimap<std::size_t, Value> others;
 };
+
+// An entity as it is stored. An undivided stream's single entity has no text.
+std::string entity_text(Dictionary& dictionary, Value entity);
+Value entity_named(Dictionary& dictionary, const Division& division, const std::string& text);
 
 } // namespace phen

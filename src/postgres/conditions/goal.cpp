@@ -25,12 +25,13 @@ std::vector<Datum> elements_of(Datum array, const TypeInfo& type) {
 
 } // namespace
 
-Goal::Goal(const Condition& solved, const GoalSources& context) : condition(&solved), sources(&context) {
+Goal::Goal(const PlanNode& owner, const Condition& solved, const GoalSources& context)
+    : node(&owner), condition(&solved), sources(&context) {
     if (solved.test == Test::sql || solved.test == Test::assignment || solved.test == Test::membership)
-        sql = &context.resolver.expression(solved.sql.handle);
+        sql = &context.expressions[solved.sql.handle];
     parts.reserve(solved.parts.size());
     for (const Condition& part : solved.parts)
-        parts.emplace_back(part, context);
+        parts.emplace_back(owner, part, context);
 }
 
 bool Goal::gather(const Frame& frame, Arguments& arguments) const {

@@ -1,15 +1,11 @@
 // A condition made ready to solve, by backtracking over static inputs and SQL tests.
 #pragma once
 
-#include "engine/table.hpp"
-
 #include <algorithm>
-#include <boost/functional/hash.hpp>
+#include <functional>
 
-#include "postgres/conditions/area_filter.hpp"
-#include "postgres/conditions/frame.hpp"
-#include "postgres/conditions/server_resolver.hpp"
-#include "postgres/conditions/static_table.hpp"
+#include "postgres/conditions/ready_expression.hpp"
+#include "postgres/conditions/static_index.hpp"
 
 namespace phen {
 
@@ -29,15 +25,14 @@ private:
 };
 
 struct GoalSources {
-    const ServerResolver& resolver;
     Dictionary& dictionary;
-    MemoryContext context; // outlives the goals
-    std::function<StaticTable&(const Atom&)> static_table;
+    ReadyExpressions& expressions;
+    std::function<StaticIndex&(const PlanNode&, const Atom&)> index_for;
 };
 
 class Goal {
 public:
-    Goal(const Condition& solved, const GoalSources& context);
+    Goal(const PlanNode& owner, const Condition& solved, const GoalSources& context);
 
     // Returns true if `next` stopped it. The frame is left as it was found.
     bool solve(Frame& frame, Continuation next);
@@ -59,20 +54,13 @@ public:
 
 private:
     using Arguments = boost::container::small_vector<Datum, 8>;
-    using Rows = std::vector<std::uint32_t>;
-
-    struct KeyHash {
-        std::size_t operator()(const Key& key) const { return boost::hash_range(key.begin(), key.end()); }
-    };
 
     struct Lookup {
-        StaticTable* table;
-        Rows rows; // that have the atom's constants, and no NULL where it has a variable
-        std::map<Key, std::unordered_map<Key, Rows, KeyHash>> indexes; // by the columns that are bound
+        explicit Lookup(StaticIndex& rows) : index(rows) {}
 
+        StaticIndex& index;
         bool has_sought_filter = false;
-        std::vector<std::vector<Datum>> filter_columns;
-        std::unique_ptr<AreaFilter> filter;
+        AreaFilter* filter = nullptr;
         Goal* filtered_test = nullptr;
         std::vector<AreaFilter::Candidate> candidates;
     };
@@ -84,14 +72,13 @@ private:
 
     // `following` are the goals after this one in its conjunction.
     bool solve_lookup(Frame& frame, std::span<Goal> following, Continuation next);
-    Lookup& prepared_lookup();
-    const Rows& rows_with(const Key& columns, Frame& frame);
     bool find_candidates(const Frame& frame, std::span<Goal> following);
     void seek_filter(const Frame& frame, std::span<Goal> following);
 
+    const PlanNode* node;
     const Condition* condition;
     const GoalSources* sources;
-    const CompiledExpression* sql = nullptr;
+    const ReadyExpression* sql = nullptr;
     std::vector<Goal> parts;
     std::unique_ptr<Lookup> lookup;
     bool is_known_true = false; // while an area filter vouches for this test

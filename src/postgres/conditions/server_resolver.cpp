@@ -36,35 +36,8 @@ bool is_missing_object(int sqlstate) {
 
 } // namespace
 
-ServerResolver::ServerResolver(Stream& owner, Dictionary& values, const std::vector<Statement>& statements)
-    : stream(owner), dictionary(values) {
-    std::map<std::string, Parameter> parameters;
-    for (const Statement& statement : statements) {
-        const StoredPhenomenon* stored = statement.is_input() ? stream.find(statement.name.text) : nullptr;
-        if (stored == nullptr)
-            continue;
-        const InputView& view = views.try_emplace(statement.name.text, *stored, statement).first->second;
-        if (statement.kind == Kind::parameters && !stream.parameters)
-            read_parameters(view, parameters);
-    }
-    if (!stream.parameters)
-        stream.parameters = std::move(parameters);
-}
-
-void ServerResolver::read_parameters(const InputView& view, std::map<std::string, Parameter>& parameters) {
-    execute(
-        "SELECT a1::pg_catalog.text, a2::pg_catalog.text FROM " + view.name +
-            " WHERE a1 IS NOT NULL AND a2 IS NOT NULL",
-        {}, [&](const SqlRow& row) {
-            if (!parameters.try_emplace(to_utf8(row.text(0)), Parameter{to_utf8(row.text(1)), view.types[1]})
-                     .second)
-                throw SqlError(ERRCODE_DUPLICATE_OBJECT,
-                               "parameter " + quoted(row.text(0)) + " has more than one value");
-        });
-}
-
 std::vector<ValueType> ServerResolver::column_types(const Statement& input) {
-    return views.at(input.name.text).types;
+    return compiled.views.at(input.name.text).types;
 }
 
 std::string ServerResolver::type_name(ValueType type) {
@@ -164,10 +137,10 @@ CompiledSql ServerResolver::compile(const SqlRequest& request) {
 
     return at_place(request.extent, [&] {
         const auto known = stream.resolved_sql.find(written);
-        const std::string& resolved = resolved_sql[written] =
+        const std::string& resolved = compiled.resolved_sql[written] =
             known != stream.resolved_sql.end() ? known->second : resolve_names(request, dictionary);
         try {
-            expressions.emplace_back(resolved, request, dictionary);
+            compiled.expressions.push_back(compile_expression(resolved, request, dictionary));
         } catch (const ServerError& error) {
             if (known == stream.resolved_sql.end() || !is_missing_object(error.data->sqlerrcode))
                 throw;
@@ -176,7 +149,7 @@ CompiledSql ServerResolver::compile(const SqlRequest& request) {
                 "It was dropped, renamed or moved after this condition was defined. Bring it back, "
                 "or define the condition again with its new name and schema.");
         }
-        return CompiledSql{expressions.size() - 1, expressions.back().type()};
+        return CompiledSql{compiled.expressions.size() - 1, compiled.expressions.back().type};
     });
 }
 

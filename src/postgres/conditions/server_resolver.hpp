@@ -1,14 +1,14 @@
-// Answers the checker from the system catalogues, and keeps the SQL that it compiles.
+// Answers the checker from the system catalogues, and adds the SQL that it compiles to a stream.
 #pragma once
 
-#include "postgres/catalogue/input_view.hpp"
-#include "postgres/conditions/expressions.hpp"
+#include "postgres/conditions/compiled_stream.hpp"
 
 namespace phen {
 
 class ServerResolver : public Resolver {
 public:
-    ServerResolver(Stream& owner, Dictionary& values, const std::vector<Statement>& statements);
+    ServerResolver(const Stream& owner, Dictionary& constants, CompiledStream& result)
+        : stream(owner), dictionary(constants), compiled(result) {}
 
     std::vector<ValueType> column_types(const Statement& input) override;
     std::string type_name(ValueType type) override;
@@ -22,20 +22,10 @@ public:
     Duration duration(const std::string& text, const Extent& extent) override;
     CompiledSql compile(const SqlRequest& request) override;
 
-    const InputView& view_of(const Phenomenon& input) const { return views.at(input.name()); }
-    const CompiledExpression& expression(std::size_t handle) const { return expressions[handle]; }
-    const std::deque<CompiledExpression>& all_expressions() const { return expressions; }
-
-    // The SQL that this plan uses, as written and as resolved.
-    std::map<std::string, std::string> resolved_sql;
-
 private:
-    void read_parameters(const InputView& view, std::map<std::string, Parameter>& parameters);
-
-    Stream& stream;
+    const Stream& stream;
     Dictionary& dictionary;
-    std::map<std::string, InputView> views;
-    std::deque<CompiledExpression> expressions;
+    CompiledStream& compiled;
 };
 
 } // namespace phen

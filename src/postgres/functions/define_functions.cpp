@@ -53,26 +53,26 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
     stored.relation = statement.is_input() ? create_input_view(stream, statement) : InvalidOid;
 }
 
-void store_names(const Program& program, const std::string& schemas) {
+void store_names(const Stream& stream, const CompiledStream& compiled, const std::string& schemas) {
     std::vector<std::string> written;
     std::vector<std::string> resolved;
-    for (const auto& [before, after] : program.resolver.resolved_sql) {
+    for (const auto& [before, after] : compiled.resolved_sql) {
         written.push_back(before);
         resolved.push_back(after);
     }
     execute_on_catalogue(
         "UPDATE phen_catalog.stream SET (schemas, written_sql, resolved_sql) = ($2, $3, $4) WHERE id = $1",
-        {sql_integer(program.stream.id), sql_text(schemas), sql_texts(written), sql_texts(resolved)});
+        {sql_integer(stream.id), sql_text(schemas), sql_texts(written), sql_texts(resolved)});
 }
 
 // For each parameter, the input that gives it.
 using ParameterInputs = std::map<std::string, std::string>;
 
-ParameterInputs parameter_inputs(Program& program) {
+ParameterInputs parameter_inputs(const CompiledStream& compiled) {
     ParameterInputs inputs;
-    for (std::size_t i = 0; i < program.plan.phenomena.size(); ++i)
-        if (const Phenomenon& input = program.plan.phenomena[i]; input.kind() == Kind::parameters)
-            execute("SELECT a1::pg_catalog.text FROM " + program.view(i).name + " WHERE a2 IS NOT NULL", {},
+    for (std::size_t i = 0; i < compiled.plan.phenomena.size(); ++i)
+        if (const Phenomenon& input = compiled.plan.phenomena[i]; input.kind() == Kind::parameters)
+            execute("SELECT a1::pg_catalog.text FROM " + compiled.view(i).name + " WHERE a2 IS NOT NULL", {},
                     [&](const SqlRow& row) { inputs[to_utf8(row.text(0))] = from_utf8(input.name()); });
     return inputs;
 }
@@ -86,14 +86,13 @@ void add_parameter_inputs(const Formula& formula, const ParameterInputs& inputs,
 
 // Makes the catalogue, the tables and the triggers match the plan. `given` are the names that the caller
 // gave.
-void install(Program& program, const Names& given, const std::string& schemas) {
-    Stream& stream = program.stream;
-    const ParameterInputs parameters = parameter_inputs(program);
-    for (const Phenomenon& phenomenon : program.plan.phenomena) {
+void install(Stream& stream, const CompiledStream& compiled, const Names& given, const std::string& schemas) {
+    const ParameterInputs parameters = parameter_inputs(compiled);
+    for (const Phenomenon& phenomenon : compiled.plan.phenomena) {
         StoredPhenomenon& stored = stream.stored(phenomenon);
         Names used;
         for (const std::size_t index : phenomenon.depends_on)
-            used.insert(from_utf8(program.plan.phenomena[index].name()));
+            used.insert(from_utf8(compiled.plan.phenomena[index].name()));
         add_parameter_inputs(phenomenon.statement.body, parameters, used);
         stored.depends_on.assign(used.begin(), used.end());
         store_definition(stream, stored, phenomenon);
@@ -112,9 +111,9 @@ void install(Program& program, const Names& given, const std::string& schemas) {
         }
         store_state(stored);
     }
-    store_names(program, schemas);
+    store_names(stream, compiled, schemas);
     if (stream.has_run())
-        forget_other_divisions(stream, program.plan);
+        forget_other_divisions(stream, compiled.plan);
 }
 
 void define(Stream& stream, const std::string& text, const ResultRows& result) {
@@ -125,13 +124,14 @@ void define(Stream& stream, const std::string& text, const ResultRows& result) {
     const ActingAs owner(stream.owner, schemas);
 
     Names names;
-    Program program = compile_amended(stream, given, [&](const Statement& statement, const Statement* old) {
-        names.insert(statement.name.text);
-        prepare(stream, statement, old);
-    });
-    warn_about(program.plan, given.front().extent);
-    install(program, names, stream.schemas.empty() ? schemas : stream.schemas);
-    for (const Phenomenon& phenomenon : program.plan.phenomena)
+    const CompiledStream compiled =
+        compile_amended(stream, given, [&](const Statement& statement, const Statement* old) {
+            names.insert(statement.name.text);
+            prepare(stream, statement, old);
+        });
+    warn_about(compiled.plan, given.front().extent);
+    install(stream, compiled, names, stream.schemas.empty() ? schemas : stream.schemas);
+    for (const Phenomenon& phenomenon : compiled.plan.phenomena)
         if (names.contains(phenomenon.name()))
             result.add({sql_text(from_utf8(phenomenon.name())), sql_text(kind_name(phenomenon.kind())),
                         SqlValue{INT4OID, Int32GetDatum(phenomenon.level)}});
@@ -180,10 +180,9 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
     store_clock(stream);
 
     // Others may have lost a source, a function or a parameter too, and must not keep this one from going.
-    if (attempt([&] { const Program trial(stream); })) {
-        Program program(stream);
-        install(program, {}, stream.schemas);
-    }
+    CompiledStream compiled;
+    if (attempt([&] { compiled = compile_stream(stream); }))
+        install(stream, compiled, {}, stream.schemas);
 }
 
 } // namespace

@@ -27,16 +27,17 @@ bool may_read_all(Oid table, Oid caller, Oid owner) {
 }
 
 // Those whose working memory is up to date, and whose tables the caller may read.
-std::vector<Listed> listed_outputs(Program& program, const Division& division, Oid caller) {
+std::vector<Listed> listed_outputs(BatchContext& context, const Division& division, Oid caller) {
     std::vector<Listed> listed;
     for (const Output& output : division.outputs) {
-        const Phenomenon& definition = program.plan.phenomena[output.phenomenon];
-        const StoredPhenomenon& stored = program.stream.stored(definition);
+        const Phenomenon& definition = context.plan.phenomena[output.phenomenon];
+        const StoredPhenomenon& stored = context.stream.stored(definition);
         if (definition.kind() == Kind::dynamic && stored.computed_as == output.fingerprint &&
-            may_read_all(stored.relation, caller, program.stream.owner))
-            listed.push_back({&output, &definition,
-                              std::make_unique<RowStore>(
-                                  "pending", with_times(key_columns(program, definition), {"start_time"}))});
+            may_read_all(stored.relation, caller, context.stream.owner))
+            listed.push_back(
+                {&output, &definition,
+                 std::make_unique<RowStore>(
+                     "pending", with_times(key_columns(context.dictionary, definition), {"start_time"}))});
     }
     return listed;
 }
@@ -57,23 +58,24 @@ void add_results(const Listed& listed, const ResultRows& result) {
             {listed.rows.get()});
 }
 
-void list_pending(Program& program, const Division& division, Oid caller, const ResultRows& result) {
-    const Stream& stream = program.stream;
-    const std::vector<Listed> listed = listed_outputs(program, division, caller);
+void list_pending(BatchContext& context, const Division& division, Oid caller, const ResultRows& result) {
+    const Stream& stream = context.stream;
+    const std::vector<Listed> listed = listed_outputs(context, division, caller);
     if (listed.empty())
         return;
     const Scan window{{&division}, stream.window_start, stream.query_time, stream.query_time, std::nullopt};
-    Reading reading = read_input(program, window, open_end, {}).value_or(Reading());
+    Reading reading = read_input(context, window, open_end, {}).value_or(Reading());
     FactStore& facts = reading.facts.at(0);
-    MemoryStore store(program, division);
+    MemoryStore store(context, division);
     for (const std::string& entity : store.entities_with_memory())
-        facts.entity(program.entity_named(division, entity));
+        facts.entity(entity_named(context.dictionary, division, entity));
 
     const Query query{stream.query_time, stream.window_start, Purpose::list_incomplete};
     store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory&) {
         for (const Listed& each : listed)
             for (const PendingStart& point : answer.flows[each.output->node].incomplete) {
-                SqlValues row = key_values(program, *each.definition, head_key(*each.output, point.key));
+                SqlValues row =
+                    key_values(context.dictionary, *each.definition, head_key(*each.output, point.key));
                 row.push_back(sql_time(point.start));
                 each.rows->add(row);
             }
@@ -93,9 +95,10 @@ PHEN_FUNCTION(phen_pending_here) {
     Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
     const Oid caller = GetUserId();
     const ActingAs owner(stream.owner, stream.schemas);
-    Program program(stream);
+    const CompiledStream compiled = compile_stream(stream);
+    BatchContext context(stream, compiled);
     if (stream.has_run())
-        for (const Division& division : program.plan.divisions)
-            list_pending(program, division, caller, result);
+        for (const Division& division : context.plan.divisions)
+            list_pending(context, division, caller, result);
     PG_RETURN_VOID();
 }

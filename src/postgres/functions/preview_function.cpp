@@ -1,5 +1,4 @@
 // phen_preview: recognises one definition over all the input, with its working memory in this process.
-#include "language/compiler.hpp"
 #include "language/fingerprint.hpp"
 #include "language/parser.hpp"
 
@@ -23,19 +22,19 @@ void refuse_new_input(const Statement& statement, const Statement* old) {
 
 class Preview {
 public:
-    explicit Preview(Program& narrowed)
-        : program(narrowed), division(program.plan.divisions[0]), output(division.outputs[0]),
+    explicit Preview(BatchContext& narrowed)
+        : context(narrowed), division(context.plan.divisions[0]), output(division.outputs[0]),
           found("found", {{"arguments", JSONBOID}, {"during", TSTZRANGEOID}}) {}
 
     // As in a replay, every batch is asked at the final query time, and only the last gives unsettled spans.
     void recognise(Time now) {
-        const Stream& stream = program.stream;
+        const Stream& stream = context.stream;
         Batcher batcher;
         Time from = floor_to_tick(stream.since, stream.tick);
         for (Time after = earlier_by(from, 1); after < now;) {
             const ScopedContext batch_memory;
             Scan scan{{&division}, from, now, now, std::nullopt};
-            Reading reading = batcher.read(program, scan, after);
+            Reading reading = batcher.read(context, scan, after);
             after = scan.until;
             from = floor_to_tick(later_by(after, 1), stream.tick);
             advance(reading.facts[0], {now, from}, after == now);
@@ -58,7 +57,7 @@ private:
                 facts.entity(entity);
         for (FactStore::Entity& entity : facts.entities()) {
             WorkingMemory& memory = memories.try_emplace(entity.value, empty_memory(division)).first->second;
-            const Answer answer = evaluate(program.engine(division), memory, facts.take(entity), query);
+            const Answer answer = evaluate(context.engine(division), memory, facts.take(entity), query);
             const Flow& flow = answer.flows[output.node];
             for (const Row& row :
                  is_last ? flow.table : ending_within(flow.table, distant_past, flow.frontier.ends))
@@ -70,16 +69,16 @@ private:
 
     void add(const Row& row) const {
         const ScopedContext row_memory;
-        const Phenomenon& definition = program.plan.phenomena[output.phenomenon];
+        const Phenomenon& definition = context.plan.phenomena[output.phenomenon];
         std::vector<std::pair<std::string, SqlValue>> fields;
-        for (const SqlValue& value : key_values(program, definition, head_key(output, row.key)))
+        for (const SqlValue& value : key_values(context.dictionary, definition, head_key(output, row.key)))
             fields.emplace_back(definition.columns[fields.size()].name, value);
         const SqlValue arguments = json_object(fields);
         for (const Span span : row.spans)
             found.add({arguments, {TSTZRANGEOID, range_of(span)}});
     }
 
-    Program& program;
+    BatchContext& context;
     const Division& division;
     const Output& output;
     std::map<Value, WorkingMemory> memories;
@@ -97,21 +96,22 @@ PHEN_FUNCTION(phen_preview) {
     const Questioning scope(stream, callers_schemas());
     // Parallel readers would compile the stored definitions, and not these.
     ScopedSettings::set("max_parallel_workers_per_gather", "0");
-    Program program = compile_amended(stream, given, refuse_new_input);
+    CompiledStream compiled = compile_amended(stream, given, refuse_new_input);
 
     const auto shown = std::find_if_not(given.rbegin(), given.rend(), std::mem_fn(&Statement::is_input));
     if (shown == given.rend())
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "there is no definition to preview",
                        "Give a statement that begins with event, state or dynamic.");
-    const std::vector<Phenomenon>& all = program.plan.phenomena;
+    const std::vector<Phenomenon>& all = compiled.plan.phenomena;
     const auto index =
         static_cast<std::size_t>(std::ranges::find(all, shown->name.text, &Phenomenon::name) - all.begin());
     check_input_views(stream, all, index);
-    narrow_to(program.plan, index, program.resolver);
-    warn_about(program.plan, shown->extent);
+    narrow_to(stream, compiled, index);
+    warn_about(compiled.plan, shown->extent);
 
-    Preview preview(program);
-    preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(program));
+    BatchContext context(stream, compiled);
+    Preview preview(context);
+    preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(compiled));
     preview.show(range_argument(fcinfo, 2), result);
     PG_RETURN_VOID();
 }

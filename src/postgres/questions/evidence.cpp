@@ -9,7 +9,7 @@ namespace phen {
 namespace {
 
 // Rows have two columns for time, and then these.
-Key intern_columns(Program& program, const Phenomenon& phenomenon, const SqlRow& row) {
+Key intern_columns(Dictionary& dictionary, const Phenomenon& phenomenon, const SqlRow& row) {
     Key key;
     int position = 2;
     for (const Column& column : phenomenon.columns) {
@@ -19,25 +19,26 @@ Key intern_columns(Program& program, const Phenomenon& phenomenon, const SqlRow&
                            "column " + quoted(from_utf8(column.name)) + " of " +
                                quoted(from_utf8(phenomenon.name())) + " no longer has its type",
                            "Pass the definition to phen_define again.");
-        key.push_back(row.nulls[position] ? no_value
-                                          : program.dictionary.intern(row.values[position],
-                                                                      program.dictionary.type(column.type)));
+        key.push_back(row.nulls[position]
+                          ? no_value
+                          : dictionary.intern(row.values[position], dictionary.type(column.type)));
         ++position;
     }
     return key;
 }
 
-std::vector<Row> read_detections(Program& program, const Phenomenon& definition, const Filter& filter) {
+std::vector<Row> read_detections(BatchContext& context, const Phenomenon& definition, const Filter& filter) {
     std::vector<std::string> columns{"start_time::pg_catalog.timestamptz",
                                      "end_time::pg_catalog.timestamptz"};
     for (const Column& column : definition.columns)
         columns.push_back(quote_name(from_utf8(column.name)));
     std::vector<Row> rows;
-    execute("SELECT " + comma_separated(columns) + " FROM " +
-                qualified_name(program.stream.stored(definition).relation) + " WHERE " + filter.sql,
-            filter.arguments, [&](const SqlRow& row) {
-                rows.push_back({intern_columns(program, definition, row), {detection_span(row, 0)}});
-            });
+    execute(
+        "SELECT " + comma_separated(columns) + " FROM " +
+            qualified_name(context.stream.stored(definition).relation) + " WHERE " + filter.sql,
+        filter.arguments, [&](const SqlRow& row) {
+            rows.push_back({intern_columns(context.dictionary, definition, row), {detection_span(row, 0)}});
+        });
     return rows;
 }
 
@@ -64,7 +65,7 @@ std::map<std::size_t, VariableSet> entity_variables(const Plan& plan) {
     return found;
 }
 
-Filter rows_of_entity(Program& program, const Phenomenon& definition, const VariableSet& columns,
+Filter rows_of_entity(Dictionary& dictionary, const Phenomenon& definition, const VariableSet& columns,
                       const Scan& scan) {
     Filter rows{"true", {}};
     if (!scan.entities)
@@ -72,24 +73,25 @@ Filter rows_of_entity(Program& program, const Phenomenon& definition, const Vari
     for_each_variable(
         columns, definition.columns.size(), [&, entity = scan.entities->front()](Variable place) {
             const Column& column = definition.columns[place];
-            const TypeInfo& type = program.dictionary.type(column.type);
+            const TypeInfo& type = dictionary.type(column.type);
             rows.sql += " AND " + quote_name(from_utf8(column.name)) + " OPERATOR(pg_catalog.=) " +
-                        rows.add(program.dictionary.fits(entity, type)
-                                     ? SqlValue{type.base, program.dictionary.datum_of(entity, type)}
+                        rows.add(dictionary.fits(entity, type)
+                                     ? SqlValue{type.base, dictionary.datum_of(entity, type)}
                                      : sql_null(type.base));
         });
     return rows;
 }
 
-std::vector<InputRow> read_rows(Program& program, std::size_t input, const Spans& starts, const Scan& scan) {
-    const Stream& stream = program.stream;
-    const InputView& view = program.view(input);
+std::vector<InputRow> read_rows(BatchContext& context, std::size_t input, const Spans& starts,
+                                const Scan& scan) {
+    const Stream& stream = context.stream;
+    const InputView& view = context.compiled.view(input);
     std::vector<std::string> columns{view.time_list()};
     for (std::size_t column = 0; column < view.types.size(); ++column)
         columns.push_back(InputView::column(column));
     Filter filter =
         view.touching(starts.front().start, std::min(scan.until, later_by(starts.back().end, stream.tick)));
-    restrict_to_entities(filter, program, input, scan);
+    restrict_to_entities(filter, context, input, scan);
 
     std::vector<InputRow> rows;
     execute("SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + filter.sql,
@@ -101,7 +103,8 @@ std::vector<InputRow> read_rows(Program& program, std::size_t input, const Spans
                 const auto stretch = std::ranges::upper_bound(starts, span.start, {}, &Span::end);
                 if (stretch != starts.end() && stretch->start <= span.start &&
                     span.is_instant() != view.times.is_interval())
-                    rows.push_back({intern_columns(program, program.plan.phenomena[input], row), span});
+                    rows.push_back(
+                        {intern_columns(context.dictionary, context.plan.phenomena[input], row), span});
             });
     std::ranges::stable_sort(rows, {}, &InputRow::span);
     return rows;
@@ -109,23 +112,23 @@ std::vector<InputRow> read_rows(Program& program, std::size_t input, const Spans
 
 } // namespace
 
-std::optional<Row> read_detection(Program& program, const Phenomenon& definition, std::int64_t id) {
+std::optional<Row> read_detection(BatchContext& context, const Phenomenon& definition, std::int64_t id) {
     std::vector<Row> rows =
-        read_detections(program, definition, {"id OPERATOR(pg_catalog.=) $1", {sql_integer(id)}});
+        read_detections(context, definition, {"id OPERATOR(pg_catalog.=) $1", {sql_integer(id)}});
     return rows.empty() ? std::nullopt : std::optional(std::move(rows[0]));
 }
 
-std::map<std::size_t, Table> read_lower_detections(Program& program, const PartOperands& operands,
+std::map<std::size_t, Table> read_lower_detections(BatchContext& context, const PartOperands& operands,
                                                    const std::set<std::size_t>& current, const Scan& scan) {
     std::map<std::size_t, Table> tables;
-    for (const auto& [index, columns] : entity_variables(program.plan)) {
-        const Phenomenon& definition = program.plan.phenomena[index];
-        if (!current.contains(index) || !may_read(program.stream.stored(definition).relation) ||
+    for (const auto& [index, columns] : entity_variables(context.plan)) {
+        const Phenomenon& definition = context.plan.phenomena[index];
+        if (!current.contains(index) || !may_read(context.stream.stored(definition).relation) ||
             (scan.entities && columns.none()))
             continue;
         const Operand& body = operands.at(&definition.body);
-        Table& table = tables[body.node] =
-            read_detections(program, definition, rows_of_entity(program, definition, columns, scan));
+        Table& table = tables[body.node] = read_detections(
+            context, definition, rows_of_entity(context.dictionary, definition, columns, scan));
         for (Row& row : table) {
             const Key head = row.key;
             for (std::size_t column = 0; column < head.size(); ++column)
@@ -135,10 +138,10 @@ std::map<std::size_t, Table> read_lower_detections(Program& program, const PartO
     return tables;
 }
 
-InputRows read_rows_behind(Program& program, const std::vector<Reason>& reasons, const Scan& scan) {
+InputRows read_rows_behind(BatchContext& context, const std::vector<Reason>& reasons, const Scan& scan) {
     InputRows rows;
     for (const auto& [input, starts] : starts_of_rows_behind(reasons))
-        rows[input] = read_rows(program, input, starts, scan);
+        rows[input] = read_rows(context, input, starts, scan);
     return rows;
 }
 

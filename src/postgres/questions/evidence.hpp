@@ -10,13 +10,13 @@
 namespace phen {
 
 // A row with one span, whose key is in the order of the head.
-std::optional<Row> read_detection(Program& program, const Phenomenon& definition, std::int64_t id);
+std::optional<Row> read_detection(BatchContext& context, const Phenomenon& definition, std::int64_t id);
 
 // Of the definitions that a narrowed plan uses, what the tables of those in `current` hold for the scan's
 // entity, by node, if the role may read them. They outlast the input that they came from.
-std::map<std::size_t, Table> read_lower_detections(Program& program, const PartOperands& operands,
+std::map<std::size_t, Table> read_lower_detections(BatchContext& context, const PartOperands& operands,
                                                    const std::set<std::size_t>& current, const Scan& scan);
 
-InputRows read_rows_behind(Program& program, const std::vector<Reason>& reasons, const Scan& scan);
+InputRows read_rows_behind(BatchContext& context, const std::vector<Reason>& reasons, const Scan& scan);
 
 } // namespace phen

@@ -6,9 +6,10 @@ namespace phen {
 namespace {
 
 // Leaves it unknown while no other row is behind the window.
-void find_oldest_after_strays(Program& program, std::size_t input, StoredPhenomenon& stored) {
-    const InputView& view = program.view(input);
-    const Time window_start = program.stream.window_start;
+void find_oldest_after_strays(const Stream& stream, const CompiledStream& compiled, std::size_t input,
+                              StoredPhenomenon& stored) {
+    const InputView& view = compiled.view(input);
+    const Time window_start = stream.window_start;
     // Rows before the first range partition are in the default one, which is not dropped with the rest.
     const Time from =
         std::max(stored.oldest_seen, start_of_time_partitions(stored.relation, view.types.size()));
@@ -83,32 +84,33 @@ Purge undo_purge(StoredPhenomenon& stored, Time from) {
 
 } // namespace
 
-void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest) {
+void note_oldest_rows(Stream& stream, const CompiledStream& compiled,
+                      const std::map<std::size_t, Time>& oldest) {
     for (const auto& [input, time] : oldest) {
-        StoredPhenomenon& stored = program.stream.stored(program.plan.phenomena[input]);
+        StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[input]);
         if (stored.purged_before != distant_past) {
-            if (stored.purged_before <= time &&
-                time < std::min(stored.oldest_left, program.stream.window_start)) {
+            if (stored.purged_before <= time && time < std::min(stored.oldest_left, stream.window_start)) {
                 stored.oldest_left = time;
                 store_state(stored);
             }
             continue;
         }
         // A row inside the window may still be withdrawn.
-        if (time < stored.oldest_seen && time < program.stream.window_start) {
+        if (time < stored.oldest_seen && time < stream.window_start) {
             stored.oldest_seen = time;
             stored.oldest_after_strays = open_end;
             store_state(stored);
         }
         if (stored.oldest_seen != open_end && stored.oldest_after_strays == open_end)
-            find_oldest_after_strays(program, input, stored);
+            find_oldest_after_strays(stream, compiled, input, stored);
     }
 }
 
-Purge find_purge(Program& program, std::size_t input, const Notes& notes, std::optional<Time> refresh_from) {
-    StoredPhenomenon& stored = program.stream.stored(program.plan.phenomena[input]);
-    const RemainingRows rows(program.view(input), program.stream);
-    const Time window_start = program.stream.window_start;
+Purge find_purge(Stream& stream, const CompiledStream& compiled, std::size_t input, const Notes& notes,
+                 std::optional<Time> refresh_from) {
+    StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[input]);
+    const RemainingRows rows(compiled.view(input), stream);
+    const Time window_start = stream.window_start;
     if (stored.oldest_seen == open_end)
         return {};
 
@@ -118,7 +120,7 @@ Purge find_purge(Program& program, std::size_t input, const Notes& notes, std::o
     if (left == stored.oldest_seen)
         return {};
     if (known_edge == distant_past && has_only_moved(stored.oldest_seen, rows, notes)) {
-        const Time first = rows.oldest(program.stream.since);
+        const Time first = rows.oldest(stream.since);
         stored.oldest_seen = first < window_start ? first : open_end;
         stored.oldest_after_strays = open_end;
         store_state(stored);

@@ -2,13 +2,14 @@
 // instead, an input counts as purged when its oldest row is gone.
 #pragma once
 
-#include "postgres/conditions/program.hpp"
+#include "postgres/conditions/compiled_stream.hpp"
 #include "postgres/tracking/change_log.hpp"
 
 namespace phen {
 
 // `oldest` has the earliest end that was read, for each input.
-void note_oldest_rows(Program& program, const std::map<std::size_t, Time>& oldest);
+void note_oldest_rows(Stream& stream, const CompiledStream& compiled,
+                      const std::map<std::size_t, Time>& oldest);
 
 // The first two are distant_past if there was none.
 struct Purge {
@@ -21,6 +22,7 @@ struct Purge {
 };
 
 // Must see all notes, to tell what triggers saw from a purge that fired none.
-Purge find_purge(Program& program, std::size_t input, const Notes& notes, std::optional<Time> refresh_from);
+Purge find_purge(Stream& stream, const CompiledStream& compiled, std::size_t input, const Notes& notes,
+                 std::optional<Time> refresh_from);
 
 } // namespace phen

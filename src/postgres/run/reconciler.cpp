@@ -11,20 +11,21 @@ std::vector<RowStore::Column> scope_columns(const std::vector<KeyColumn>& keys,
 
 } // namespace
 
-Reconciler::Reconciler(Program& program, const Phenomenon& definition, Protection spared)
-    : writer(program, definition), protection(spared), entity_column(definition.entity_column),
+Reconciler::Reconciler(Stream& stream, Dictionary& dictionary, const Phenomenon& definition,
+                       Protection spared)
+    : writer(stream, dictionary, definition), protection(spared), entity_column(definition.entity_column),
       entity_type(entity_column ? definition.columns[*entity_column].type : ValueType()),
       found("found", with_times(writer.keys, {"start_time", "end_time"})),
       scope("scope", scope_columns(writer.keys, entity_column)) {}
 
-void Reconciler::include(Program& program, Value entity, Undecided part) {
+void Reconciler::include(Dictionary& dictionary, Value entity, Undecided part) {
     if (!entity_column) {
         others = part;
         return;
     }
-    const TypeInfo& type = program.dictionary.type(entity_type);
-    if (program.dictionary.fits(entity, type))
-        scope.add(SqlValues{{type.base, program.dictionary.datum_of(entity, type)},
+    const TypeInfo& type = dictionary.type(entity_type);
+    if (dictionary.fits(entity, type))
+        scope.add(SqlValues{{type.base, dictionary.datum_of(entity, type)},
                             sql_time(part.ends_from),
                             sql_time(part.complete_from)});
 }

@@ -15,10 +15,10 @@ struct Protection {
 
 class Reconciler {
 public:
-    Reconciler(Program& program, const Phenomenon& definition, Protection spared);
+    Reconciler(Stream& stream, Dictionary& dictionary, const Phenomenon& definition, Protection spared);
 
     // The part to compare, of each entity named and of the others. Nothing is removed before it is complete.
-    void include(Program& program, Value entity, Undecided part);
+    void include(Dictionary& dictionary, Value entity, Undecided part);
     void include_others(Undecided part) { others = part; }
 
     void add_found(SqlValues key, Span span);

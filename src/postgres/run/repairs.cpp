@@ -21,9 +21,9 @@ void take_in_reload(Notes& notes, Time from) {
 
 class Repairs {
 public:
-    Repairs(Program& compiled, std::optional<Time> refreshed, RowCounts& totals)
-        : program(compiled), stream(compiled.stream), plan(compiled.plan), counts(totals),
-          refresh_from(refreshed), notes(plan.phenomena.size()), purges(plan.phenomena.size()) {
+    Repairs(BatchContext& batch, std::optional<Time> refreshed, RowCounts& totals)
+        : context(batch), stream(context.stream), plan(context.plan), counts(totals), refresh_from(refreshed),
+          notes(plan.phenomena.size()), purges(plan.phenomena.size()) {
         store_pending_notes();
         for (std::size_t input = 0; input < plan.phenomena.size(); ++input)
             if (plan.phenomena[input].is_input() && plan.phenomena[input].has_time())
@@ -49,13 +49,13 @@ public:
             if (!is_changed[i])
                 request.protection[i] = {stream.window_start, stream.window_start};
         request.discards_damage = discards_damage;
-        replay(program, request, counts);
+        replay(context, request, counts);
     }
 
     void refresh(std::size_t index, Time from) {
         Replay request = recomputation(index, from);
         request.discards_damage = from == distant_past;
-        replay(program, request, counts);
+        replay(context, request, counts);
     }
 
     void repair_late_rows(std::size_t index) {
@@ -64,7 +64,7 @@ public:
         if (division.entity_type)
             entities.emplace();
         Time earliest = open_end;
-        for (const std::size_t input : Program::inputs_of(division)) {
+        for (const std::size_t input : inputs_of(division)) {
             earliest = std::min(earliest, notes[input].earliest);
             const auto& noted = notes[input].entities;
             if (!noted)
@@ -80,17 +80,17 @@ public:
 
         Replay request{index, std::move(entities), earliest, std::vector<InputPast>(plan.phenomena.size()),
                        std::vector<Protection>(division.outputs.size())};
-        for (const std::size_t input : Program::inputs_of(division))
+        for (const std::size_t input : inputs_of(division))
             request.inputs[input] = {purge_of(input).gone_before, notes[input].earliest,
                                      notes[input].earliest_withdrawn};
-        replay(program, request, counts);
+        replay(context, request, counts);
     }
 
 private:
     void review_input(std::size_t index) {
         const Phenomenon& input = plan.phenomena[index];
         StoredPhenomenon& stored = stream.stored(input);
-        notes[index] = collect_notes(stream, stored, input, program.view(index));
+        notes[index] = collect_notes(stream, stored, input, context.compiled.view(index));
         counts.late += notes[index].late_rows;
         // A later run could no longer tell these changes from the rows that a purge left.
         if (notes[index].may_have_lost_rows() || notes[index].earliest != open_end)
@@ -99,7 +99,7 @@ private:
         // No window holds a row without a time. Triggers count those that come after the first run.
         std::int64_t skipped = notes[index].unusable_rows;
         if (!OidIsValid(stored.tracked_table) || !stored.unusable_rows) {
-            const std::int64_t all = program.view(index).count_unusable_rows();
+            const std::int64_t all = context.compiled.view(index).count_unusable_rows();
             skipped = all - std::min(all, stored.unusable_rows.value_or(0));
             if (std::exchange(stored.unusable_rows, all) != all)
                 store_state(stored);
@@ -114,7 +114,8 @@ private:
 
     const Purge& purge_of(std::size_t input) {
         std::optional<Purge>& purge = purges[input];
-        return purge ? *purge : purge.emplace(find_purge(program, input, notes[input], refresh_from));
+        return purge ? *purge
+                     : purge.emplace(find_purge(stream, context.compiled, input, notes[input], refresh_from));
     }
 
     std::vector<std::size_t> inputs_under(std::size_t definition) const {
@@ -134,7 +135,7 @@ private:
     Replay recomputation(std::size_t index, Time from) {
         const Division& division = plan.divisions[index];
         Replay request{index, std::nullopt, from, std::vector<InputPast>(plan.phenomena.size()), {}};
-        for (const std::size_t input : Program::inputs_of(division))
+        for (const std::size_t input : inputs_of(division))
             request.inputs[input].purged_before = purge_of(input).oldest_left;
         for (const Output& output : division.outputs) {
             Time oldest = open_end;
@@ -151,7 +152,7 @@ private:
         return request;
     }
 
-    Program& program;
+    BatchContext& context;
     Stream& stream;
     const Plan& plan;
     RowCounts& counts;
@@ -162,11 +163,11 @@ private:
 
 } // namespace
 
-void repair_past(Program& program, std::optional<Time> refresh_from, RowCounts& counts) {
-    Repairs repairs(program, refresh_from, counts);
-    for (std::size_t division = 0; division < program.plan.divisions.size(); ++division) {
+void repair_past(BatchContext& context, std::optional<Time> refresh_from, RowCounts& counts) {
+    Repairs repairs(context, refresh_from, counts);
+    for (std::size_t division = 0; division < context.plan.divisions.size(); ++division) {
         repairs.recompute_changed_definitions(division, refresh_from == distant_past);
-        if (!program.stream.has_run())
+        if (!context.stream.has_run())
             continue;
         if (refresh_from)
             repairs.refresh(division, *refresh_from);

@@ -7,6 +7,6 @@ namespace phen {
 
 // Computes new and changed definitions over past input, and repairs what late input has changed. With
 // `refresh_from`, it recomputes everything from then too.
-void repair_past(Program& program, std::optional<Time> refresh_from, RowCounts& counts);
+void repair_past(BatchContext& context, std::optional<Time> refresh_from, RowCounts& counts);
 
 } // namespace phen

@@ -20,11 +20,11 @@ struct Cohort {
 
 class Replayer {
 public:
-    Replayer(Program& compiled, const Replay& wanted, RowCounts& totals)
-        : program(compiled), stream(compiled.stream), request(wanted), counts(totals),
-          division(compiled.plan.divisions[wanted.division]) {
+    Replayer(BatchContext& batch, const Replay& wanted, RowCounts& totals)
+        : context(batch), stream(context.stream), request(wanted), counts(totals),
+          division(context.plan.divisions[wanted.division]) {
         for (const Output& output : division.outputs)
-            reconcilers.emplace_back(program, program.plan.phenomena[output.phenomenon],
+            reconcilers.emplace_back(stream, context.dictionary, context.plan.phenomena[output.phenomenon],
                                      request.protection[reconcilers.size()]);
     }
 
@@ -81,7 +81,7 @@ private:
 
     void rewind_everyone() {
         std::map<std::string, Time> entities;
-        const MemoryStore store(program, division);
+        const MemoryStore store(context, division);
         for (const auto& known : {store.entities_with_memory(), store.entities_with_history()})
             for (const std::string& entity : known)
                 entities.emplace(entity, request.changed_from);
@@ -92,7 +92,7 @@ private:
             return;
 
         // All entities of which nothing is stored rewind alike.
-        Checkpoint blank = rewind(program.engine(division), empty_memory(division),
+        Checkpoint blank = rewind(context.engine(division), empty_memory(division),
                                   History(division.nodes.size()), rewind_to(request.changed_from));
         const Time restart = cohort_for(blank.restart).restart;
         for (std::size_t i = 0; i < reconcilers.size(); ++i)
@@ -107,10 +107,11 @@ private:
         // Two spellings of one entity, such as 1.0 and 1, are one.
         std::map<Value, Time> times;
         for (const auto& [text, time] : changes) {
-            Time& earliest = times.try_emplace(program.entity_named(division, text), time).first->second;
+            Time& earliest =
+                times.try_emplace(entity_named(context.dictionary, division, text), time).first->second;
             earliest = std::min(earliest, time);
         }
-        MemoryStore store(program, division);
+        MemoryStore store(context, division);
         for (auto next = times.begin(); next != times.end();) {
             const ScopedContext chunk_memory;
             std::vector<Value> entities;
@@ -138,15 +139,15 @@ private:
 
     void rewind_one(MemoryStore& store, Value entity, const MemoryStore::Stored& stored,
                     const std::vector<std::string>& history, Time changed_from) {
-        const Checkpoint checkpoint = rewind(program.engine(division), decode(store, entity, stored),
+        const Checkpoint checkpoint = rewind(context.engine(division), decode(store, entity, stored),
                                              decode(store, entity, history), rewind_to(changed_from));
         store.save(entity, checkpoint.memory, open_end, stored);
         store.append(entity, checkpoint.history);
         for (std::size_t i = 0; i < reconcilers.size(); ++i)
-            reconcilers[i].include(program, entity, checkpoint.undecided[i]);
+            reconcilers[i].include(context.dictionary, entity, checkpoint.undecided[i]);
         if (checkpoint.needs_purged_rows)
-            note_inexact(program.entity_text(entity));
-        cohort_for(checkpoint.restart).entities.insert(program.entity_text(entity));
+            note_inexact(entity_text(context.dictionary, entity));
+        cohort_for(checkpoint.restart).entities.insert(entity_text(context.dictionary, entity));
     }
 
     void read_again(Cohort& cohort) {
@@ -154,37 +155,39 @@ private:
         Time from = floor_to_tick(cohort.restart, stream.tick);
         Time after = earlier_by(from, 1);
         for (bool is_first = true; is_first || after < stream.query_time; is_first = false) {
-            // A new program forgets the values that the last batch interned.
-            std::optional<Program> fresh;
-            Program& current = is_first ? program : fresh.emplace(stream);
+            // A new context forgets the values that the last batch interned.
+            std::optional<BatchContext> fresh;
+            BatchContext& current = is_first ? context : fresh.emplace(stream, context.compiled);
             after = read_batch(current, batcher, cohort, from, after);
             from = std::min(stream.window_start, floor_to_tick(later_by(after, 1), stream.tick));
         }
     }
 
     // Every batch is asked at the stream's own query time: only what it settles is used, until the last.
-    Time read_batch(Program& current, Batcher& batcher, Cohort& cohort, Time from, Time after) {
+    Time read_batch(BatchContext& current, Batcher& batcher, Cohort& cohort, Time from, Time after) {
         const Division& part = current.plan.divisions[request.division];
         Scan scan{{&part}, from, stream.query_time, stream.query_time, std::nullopt};
         if (request.entities && part.entity_type)
-            std::ranges::transform(cohort.entities, std::back_inserter(scan.entities.emplace()),
-                                   [&](const std::string& text) { return current.entity_named(part, text); });
+            std::ranges::transform(
+                cohort.entities, std::back_inserter(scan.entities.emplace()),
+                [&](const std::string& text) { return entity_named(current.dictionary, part, text); });
         Reading reading = batcher.read(current, scan, after);
         counts.read += reading.rows;
-        note_oldest_rows(current, reading.oldest);
+        note_oldest_rows(stream, current.compiled, reading.oldest);
 
         FactStore& facts = reading.facts[0];
         const bool is_last = scan.until == stream.query_time;
         MemoryStore store(current, part);
         if (!request.entities) {
             for (const FactStore::Entity& entity : facts.entities())
-                if (cohort.entities.insert(current.entity_text(entity.value)).second && memory_of_others)
+                if (cohort.entities.insert(entity_text(current.dictionary, entity.value)).second &&
+                    memory_of_others)
                     store.save(entity.value, *memory_of_others, open_end, {});
             store.flush();
         }
         if (is_last)
             for (const std::string& text : cohort.entities)
-                facts.entity(current.entity_named(part, text));
+                facts.entity(entity_named(current.dictionary, part, text));
 
         const Query query{stream.query_time,
                           std::min(stream.window_start, floor_to_tick(later_by(scan.until, 1), stream.tick))};
@@ -197,13 +200,13 @@ private:
         return scan.until;
     }
 
-    void stage(Program& current, const Division& part, const Answer& answer, bool with_unsettled) {
+    void stage(BatchContext& current, const Division& part, const Answer& answer, bool with_unsettled) {
         for (std::size_t i = 0; i < part.outputs.size(); ++i) {
             const Output& output = part.outputs[i];
             const Flow& flow = answer.flows[output.node];
             for (const Row& row : flow.table) {
-                const SqlValues key =
-                    key_values(current, current.plan.phenomena[output.phenomenon], head_key(output, row.key));
+                const SqlValues key = key_values(
+                    current.dictionary, current.plan.phenomena[output.phenomenon], head_key(output, row.key));
                 for (const Span span : row.spans)
                     if (with_unsettled || span.end < flow.frontier.ends)
                         reconcilers[i].add_found(key, span);
@@ -211,7 +214,7 @@ private:
         }
     }
 
-    Program& program;
+    BatchContext& context;
     Stream& stream;
     const Replay& request;
     RowCounts& counts;
@@ -226,8 +229,8 @@ private:
 
 } // namespace
 
-void replay(Program& program, const Replay& request, RowCounts& counts) {
-    Replayer(program, request, counts).run();
+void replay(BatchContext& context, const Replay& request, RowCounts& counts) {
+    Replayer(context, request, counts).run();
 }
 
 } // namespace phen

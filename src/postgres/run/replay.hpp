@@ -2,6 +2,7 @@
 // reads their input again up to the query time, and corrects the tables, all in the caller's transaction.
 #pragma once
 
+#include "postgres/batch/batch_context.hpp"
 #include "postgres/run/reconciler.hpp"
 
 namespace phen {
@@ -24,6 +25,6 @@ struct RowCounts {
 };
 
 // Warns of each repair that needed purged rows, and counts it in the catalogue.
-void replay(Program& program, const Replay& request, RowCounts& counts);
+void replay(BatchContext& context, const Replay& request, RowCounts& counts);
 
 } // namespace phen

@@ -21,18 +21,18 @@ struct Batch {
     std::map<std::size_t, Time> oldest;
 };
 
-Batch run_batch(Program& program, Batcher& batcher, Time until, bool is_everyone_due) {
-    Scan scan = scan_of_all_divisions(program.plan, program.stream.window_start, until, until);
-    Recognition recognition(program, is_everyone_due);
-    const Reading reading = batcher.read(program, scan, program.stream.query_time, &recognition);
+Batch run_batch(BatchContext& context, Batcher& batcher, Time until, bool is_everyone_due) {
+    Scan scan = scan_of_all_divisions(context.plan, context.stream.window_start, until, until);
+    Recognition recognition(context, is_everyone_due);
+    const Reading reading = batcher.read(context, scan, context.stream.query_time, &recognition);
     return {scan.until, reading.rows, recognition.write(scan.until), reading.oldest};
 }
 
-// Gives nothing if it ran out of memory and a smaller batch may not. The program is then unfit for use.
-std::optional<Batch> try_batch(Program& program, Batcher& batcher, Time until, bool is_everyone_due) {
+// Gives nothing if it ran out of memory and a smaller batch may not. The context is then unfit for use.
+std::optional<Batch> try_batch(BatchContext& context, Batcher& batcher, Time until, bool is_everyone_due) {
     std::optional<Batch> batch;
     try {
-        in_subtransaction([&] { batch = run_batch(program, batcher, until, is_everyone_due); });
+        in_subtransaction([&] { batch = run_batch(context, batcher, until, is_everyone_due); });
     } catch (const HeapLimitReached&) {
         if (!batcher.shrink())
             throw;
@@ -55,15 +55,14 @@ Run Run::refresh(std::string stream, Time from) {
     return run;
 }
 
-Time Run::choose_target(const Program& program) const {
-    const Stream& stream = program.stream;
+Time Run::choose_target(const Stream& stream, const CompiledStream& compiled) const {
     if (refresh_from)
         return stream.query_time;
     if (requested && *requested < stream.query_time)
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE,
                        "stream " + quoted(name) + " has already run until " + time_text(stream.query_time),
                        "The clock only moves forward. phen_refresh recomputes the past.");
-    return requested ? *requested : std::max(stream.query_time, newest_input_time(program));
+    return requested ? *requested : std::max(stream.query_time, newest_input_time(compiled));
 }
 
 bool Run::advance() {
@@ -71,15 +70,16 @@ bool Run::advance() {
     Stream stream = open_stream(name, Access::run);
     {
         const ActingAs owner(stream.owner, stream.schemas);
-        std::optional<Program> program(std::in_place, stream);
+        const CompiledStream compiled = compile_stream(stream);
+        std::optional<BatchContext> context(std::in_place, stream, compiled);
         if (!target) {
-            target = choose_target(*program);
+            target = choose_target(stream, compiled);
             first_query_time = stream.query_time;
         }
-        repair_past(*program, refresh_from, counts);
+        repair_past(*context, refresh_from, counts);
         // Another run may have gone further between two batches of this one.
         if (const Time until = std::max(*target, stream.query_time); until != distant_past && !refresh_from)
-            recognise(program, until);
+            recognise(context, until);
     }
     ++batches;
     const bool has_more = stream.query_time < *target;
@@ -89,14 +89,15 @@ bool Run::advance() {
     return has_more;
 }
 
-void Run::recognise(std::optional<Program>& program, Time until) {
-    Stream& stream = program->stream;
-    const bool is_everyone_due = have_static_inputs_changed(*program);
+void Run::recognise(std::optional<BatchContext>& context, Time until) {
+    Stream& stream = context->stream;
+    const CompiledStream& compiled = context->compiled;
+    const bool is_everyone_due = have_static_inputs_changed(stream, compiled);
     std::optional<Batch> batch;
     // What evaluation needs cannot be told from the rows, so a batch that runs out of memory is tried again
     // smaller.
-    while (!(batch = try_batch(*program, batcher, until, is_everyone_due)))
-        program.emplace(stream);
+    while (!(batch = try_batch(*context, batcher, until, is_everyone_due)))
+        context.emplace(stream, compiled);
     counts.read += batch->read;
     counts.written += batch->written;
 
@@ -107,7 +108,7 @@ void Run::recognise(std::optional<Program>& program, Time until) {
     stream.query_time = batch->until;
     stream.window_start = window_start;
     store_clock(stream);
-    note_oldest_rows(*program, batch->oldest);
+    note_oldest_rows(stream, compiled, batch->oldest);
 }
 
 void Run::log(const Stream& stream, bool is_finished) {

@@ -18,8 +18,8 @@ public:
     bool advance();
 
 private:
-    Time choose_target(const Program& program) const;
-    void recognise(std::optional<Program>& program, Time until);
+    Time choose_target(const Stream& stream, const CompiledStream& compiled) const;
+    void recognise(std::optional<BatchContext>& context, Time until);
     void log(const Stream& stream, bool is_finished);
     void show_progress(const Stream& stream);
 

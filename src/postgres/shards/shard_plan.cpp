@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <boost/range/adaptor/reversed.hpp>
 
-#include "postgres/conditions/program.hpp"
+#include "postgres/conditions/compiled_stream.hpp"
 #include "postgres/server/versions.hpp"
 #include "postgres/shards/shard_partitions.hpp"
 #include "postgres/shards/shard_plan.hpp"
@@ -35,8 +35,9 @@ bool calls_table_reader(Node* node, void* found) {
 }
 
 std::optional<std::string> find_table_reader(const CompiledExpression& expression) {
+    const ScopedContext scratch;
     Oid function = InvalidOid;
-    auto* tree = reinterpret_cast<Node*>(const_cast<Expr*>(expression.tree()));
+    auto* tree = reinterpret_cast<Node*>(expression.tree());
     if (!server([&] { return calls_table_reader(tree, &function); }))
         return std::nullopt;
     return to_utf8(server([&] { return get_func_name(function); }));
@@ -47,14 +48,14 @@ struct SpreadInputs {
     std::map<std::size_t, Oid> tables;
 };
 
-SpreadInputs find_spread_inputs(Program& program) {
+SpreadInputs find_spread_inputs(Stream& stream, const CompiledStream& compiled) {
     SpreadInputs spread;
     std::optional<HashKey> first;
-    for (std::size_t i = 0; i < program.plan.phenomena.size(); ++i) {
-        const Phenomenon& input = program.plan.phenomena[i];
+    for (std::size_t i = 0; i < compiled.plan.phenomena.size(); ++i) {
+        const Phenomenon& input = compiled.plan.phenomena[i];
         if (!input.is_input() || !input.has_time())
             continue;
-        const std::optional<InputSource> source = source_of(program.stream.stored(input).relation);
+        const std::optional<InputSource> source = source_of(stream.stored(input).relation);
         const std::optional<HashKey> key = source ? hash_key_of(source->table) : std::nullopt;
         if (!source || !key)
             continue;
@@ -134,24 +135,24 @@ std::string with_source(const Statement& input, const std::string& schema, const
 
 ShardPlan plan_shards(Stream& stream, const std::vector<std::string>& leave_out) {
     std::optional<ActingAs> with_its_path(std::in_place, stream.owner, stream.schemas);
-    Program program(stream);
+    const CompiledStream compiled = compile_stream(stream);
     with_its_path.reset();
 
-    const SpreadInputs spread = find_spread_inputs(program);
-    if (spread.tables.empty() && !program.inputs().empty())
+    const SpreadInputs spread = find_spread_inputs(stream, compiled);
+    if (spread.tables.empty() && !inputs_of(compiled.plan).empty())
         throw SqlError(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                        "no input of stream " + quoted(stream.name) + " has a shard column",
                        "Create the source with PARTITION BY HASH of one column that the input reads, and no "
                        "partitions.");
-    const Undivided undivided = find_undivided(program.plan.phenomena, spread.columns, [&](const auto& sql) {
-        return find_table_reader(program.resolver.expression(sql.handle));
+    const Undivided undivided = find_undivided(compiled.plan.phenomena, spread.columns, [&](const auto& sql) {
+        return find_table_reader(compiled.expressions[sql.handle]);
     });
 
     ShardPlan plan;
-    plan.left_out = choose_left_out(program.plan, undivided, leave_out);
-    plan.warnings = program.plan.warnings;
-    for (std::size_t i = 0; i < program.plan.phenomena.size(); ++i) {
-        const Phenomenon& phenomenon = program.plan.phenomena[i];
+    plan.left_out = choose_left_out(compiled.plan, undivided, leave_out);
+    plan.warnings = compiled.plan.warnings;
+    for (std::size_t i = 0; i < compiled.plan.phenomena.size(); ++i) {
+        const Phenomenon& phenomenon = compiled.plan.phenomena[i];
         if (undivided.contains(i))
             continue;
         plan.names.push_back(from_utf8(phenomenon.name()));

@@ -1,9 +1,8 @@
 #include "language/diagnostic.hpp"
 
-#include "postgres/conditions/expressions.hpp"
+#include "postgres/conditions/compiled_expression.hpp"
 #include "postgres/conditions/subexpression.hpp"
 #include "postgres/server/roles.hpp"
-#include "postgres/server/settings.hpp"
 
 extern "C" {
 #include "access/transam.h"
@@ -128,9 +127,12 @@ std::string resolve_names(const SqlRequest& request, Dictionary& dictionary) {
     return server([&] { return deparse_expression(tree, NIL, false, false); });
 }
 
-CompiledExpression::CompiledExpression(const std::string& resolved, const SqlRequest& request,
-                                       Dictionary& dictionary)
-    : extent(request.extent) {
+Expr* CompiledExpression::tree() const {
+    return server([&] { return static_cast<Expr*>(stringToNode(planned.c_str())); });
+}
+
+CompiledExpression compile_expression(const std::string& resolved, const SqlRequest& request,
+                                      Dictionary& dictionary) {
     Substitutes substitutes = variables_of(request, dictionary);
     for (const Parameter& parameter : request.parameters)
         substitutes.push_back(make_constant(parameter, dictionary));
@@ -139,33 +141,19 @@ CompiledExpression::CompiledExpression(const std::string& resolved, const SqlReq
         const ActingAs with_no_schemas(GetUserId());
         tree = analyse(resolved, substitutes, request.expected);
     }
-    server([&] {
+    CompiledExpression compiled{{}, {}, {}, request.expected, request.extent};
+    for (const ValueType type : request.variables)
+        compiled.argument_types.push_back(dictionary.type(type).base);
+    compiled.planned = server([&] {
         const Oid type = exprType(tree);
-        result_type = {request.expected == Expected::array ? get_base_element_type(type) : type,
-                       exprTypmod(tree), exprCollation(tree)};
-        planned = expression_planner(reinterpret_cast<Expr*>(tree));
-        state = ExecInitExpr(planned, nullptr);
-        context = CreateStandaloneExprContext();
-        context->ecxt_param_list_info = makeParamList(static_cast<int>(request.variables.size()));
-        for (std::size_t i = 0; i < request.variables.size(); ++i)
-            context->ecxt_param_list_info->params[i] = {0, false, 0, exprType(substitutes[i])};
+        compiled.type = {request.expected == Expected::array ? get_base_element_type(type) : type,
+                         exprTypmod(tree), exprCollation(tree)};
+        Expr* planned = expression_planner(reinterpret_cast<Expr*>(tree));
+        // This refuses a function that the role may not call, while the error can still point at its place.
+        ExecInitExpr(planned, nullptr);
+        return nodeToString(planned);
     });
-    if (settings::fast_paths && request.expected == Expected::boolean)
-        quick = make_quick_test(planned);
-}
-
-std::optional<Datum> CompiledExpression::evaluate(std::span<const Datum> arguments) const {
-    for (std::size_t i = 0; i < arguments.size(); ++i)
-        context->ecxt_param_list_info->params[i].value = arguments[i];
-    bool is_null = false;
-    try {
-        context->ecxt_per_tuple_memory = CurrentMemoryContext;
-        const Datum result = server([&] { return ExecEvalExpr(state, context, &is_null); });
-        return is_null ? std::nullopt : std::optional(result);
-    } catch (const ServerError& error) {
-        add_context(error, "while evaluating " + from_utf8(std::string(extent.text())));
-        throw;
-    }
+    return compiled;
 }
 
 } // namespace phen

@@ -1,0 +1,31 @@
+// What it takes to run a compiled stream for one batch. All that it has interned or read goes when it does.
+#pragma once
+
+#include "engine/query.hpp"
+
+#include "postgres/conditions/solver.hpp"
+
+namespace phen {
+
+// Make and use it while acting as the stream's owner. After an error it is unfit for use, but `compiled` is
+// not.
+struct BatchContext {
+    BatchContext(Stream& stored, const CompiledStream& definitions)
+        : stream(stored), compiled(definitions), plan(compiled.plan), dictionary(compiled.constants),
+          expressions(compiled.expressions), static_inputs(compiled, dictionary),
+          solver(plan, dictionary, expressions, static_inputs) {}
+
+    Engine engine(const Division& division) { return {plan, division, solver}; }
+    Codec codec(const Division& division, Value entity) { return {plan, division, dictionary, entity}; }
+
+    Stream& stream;
+    const CompiledStream& compiled;
+    const Plan& plan;
+    ScopedContext memory;
+    Dictionary dictionary;
+    ReadyExpressions expressions;
+    StaticInputs static_inputs;
+    Solver solver;
+};
+
+} // namespace phen

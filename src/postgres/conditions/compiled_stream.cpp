@@ -1,0 +1,79 @@
+#include "language/compiler.hpp"
+#include "language/names.hpp"
+
+#include <set>
+
+#include "postgres/conditions/compiled_stream.hpp"
+#include "postgres/conditions/server_resolver.hpp"
+
+namespace phen {
+namespace {
+
+std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
+                                                 const std::vector<Statement>& statements) {
+    std::map<std::string, Parameter> parameters;
+    for (const Statement& statement : statements) {
+        const auto found = compiled.views.find(statement.name.text);
+        if (statement.kind != Kind::parameters || found == compiled.views.end())
+            continue;
+        const InputView& view = found->second;
+        execute("SELECT a1::pg_catalog.text, a2::pg_catalog.text FROM " + view.name +
+                    " WHERE a1 IS NOT NULL AND a2 IS NOT NULL",
+                {}, [&](const SqlRow& row) {
+                    const Parameter parameter{to_utf8(row.text(1)), view.types[1]};
+                    if (!parameters.try_emplace(to_utf8(row.text(0)), parameter).second)
+                        throw SqlError(ERRCODE_DUPLICATE_OBJECT,
+                                       "parameter " + quoted(row.text(0)) + " has more than one value");
+                });
+    }
+    return parameters;
+}
+
+} // namespace
+
+CompiledStream compile_stream(Stream& stream) {
+    return compile_stream(stream, stream.statements());
+}
+
+CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements) {
+    const ScopedContext scratch;
+    CompiledStream compiled;
+    for (const Statement& statement : statements)
+        if (const StoredPhenomenon* stored =
+                statement.is_input() ? stream.find(statement.name.text) : nullptr)
+            compiled.views.try_emplace(statement.name.text, *stored, statement);
+    if (!stream.parameters)
+        stream.parameters = read_parameters(compiled, statements);
+
+    Dictionary constants;
+    ServerResolver resolver(stream, constants, compiled);
+    compiled.plan = compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past});
+    compiled.constants = constants.contents();
+    return compiled;
+}
+
+PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition) {
+    const ScopedContext scratch;
+    Dictionary constants(compiled.constants);
+    ServerResolver resolver(stream, constants, compiled);
+    PartOperands operands = narrow_to(compiled.plan, definition, resolver);
+    compiled.constants = constants.contents();
+    return operands;
+}
+
+std::vector<std::size_t> inputs_of(const Division& division) {
+    std::set<std::size_t> inputs;
+    for (const PlanNode& node : division.nodes)
+        if (const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr)
+            inputs.insert(atom->phenomenon);
+    return {inputs.begin(), inputs.end()};
+}
+
+std::vector<std::size_t> inputs_of(const Plan& plan) {
+    std::set<std::size_t> inputs;
+    for (const Division& division : plan.divisions)
+        std::ranges::copy(inputs_of(division), std::inserter(inputs, inputs.end()));
+    return {inputs.begin(), inputs.end()};
+}
+
+} // namespace phen

@@ -1,0 +1,36 @@
+// A stream's definitions, compiled. It is plain data: nothing in it dies with a transaction, and running it
+// changes nothing in it. It is right for as long as the definitions, their parameters and the database
+// objects that they name stay as they are.
+#pragma once
+
+#include "language/lowering.hpp"
+
+#include "postgres/catalogue/input_view.hpp"
+#include "postgres/conditions/compiled_expression.hpp"
+
+namespace phen {
+
+struct CompiledStream {
+    Plan plan;
+    std::map<std::string, InputView> views;      // by the input's name
+    std::vector<CompiledExpression> expressions; // by handle
+    std::vector<Constant> constants;             // what the plan's values stand for
+
+    // The SQL that the plan uses, as written and as resolved.
+    std::map<std::string, std::string> resolved_sql;
+
+    const InputView& view(std::size_t input) const { return views.at(plan.phenomena[input].name()); }
+};
+
+// Call these while acting as the stream's owner.
+CompiledStream compile_stream(Stream& stream);
+CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements);
+
+// Lays the plan out again for one definition. It comes before anything is run.
+PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition);
+
+// The inputs with time that are read, as places in the plan.
+std::vector<std::size_t> inputs_of(const Division& division);
+std::vector<std::size_t> inputs_of(const Plan& plan);
+
+} // namespace phen

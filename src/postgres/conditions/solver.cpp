@@ -1,0 +1,76 @@
+#include "postgres/conditions/solver.hpp"
+
+#include "postgres/conditions/in_context.hpp"
+#include "postgres/server/settings.hpp"
+
+extern "C" {
+#include "utils/memutils.h"
+}
+
+namespace phen {
+
+Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,
+               StaticInputs& inputs, MemoryContext context)
+    : plan(solved),
+      static_inputs(inputs), sources{dictionary, expressions,
+                                     [this](const PlanNode& node, const Atom& atom) -> StaticIndex& {
+                                         return focus ? focus->index_for(node, atom)
+                                                      : static_inputs.index_for(atom);
+                                     }},
+      scratch(context) {}
+
+Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,
+               StaticInputs& inputs)
+    : Solver(solved, dictionary, expressions, inputs, server([] {
+                 return AllocSetContextCreate(CurrentMemoryContext, "phen condition", ALLOCSET_DEFAULT_SIZES);
+             })) {}
+
+Solver::Solver(const Solver& general, const Division& division, std::span<const Value> entities)
+    : Solver(general.plan, general.sources.dictionary, general.sources.expressions, general.static_inputs,
+             general.scratch) {
+    constexpr std::size_t most_worth_listing = 10000;
+    if (division.entity_type && entities.size() <= most_worth_listing && settings::fast_paths)
+        focus.emplace(static_inputs, division, entities);
+}
+
+Goal& Solver::goal(const PlanNode& node, const Condition& condition) {
+    return goals.try_emplace(&condition, node, condition, sources).first->second;
+}
+
+Frame& Solver::frame_for(const PlanNode& node, const Condition& condition, const Binding& binding) {
+    Frame& frame =
+        frames.try_emplace(node.definition, plan.variables_of(node), sources.dictionary).first->second;
+    for (Variable variable = 0; variable < binding.size(); ++variable) {
+        if (condition.scope.free[variable] && binding[variable] != no_value)
+            frame.bind(variable, binding[variable]);
+        else
+            frame.unbind(variable);
+    }
+    return frame;
+}
+
+bool Solver::holds(const PlanNode& node, const Condition& condition, const Binding& binding) {
+    MemoryContextReset(scratch);
+    const InContext scope(scratch);
+    return goal(node, condition).holds(frame_for(node, condition, binding));
+}
+
+void Solver::solve(const PlanNode& node, const Condition& condition, const Binding& binding,
+                   const VariableSet& wanted, std::vector<Binding>& solutions) {
+    MemoryContextReset(scratch);
+    const InContext scope(scratch);
+    Frame& frame = frame_for(node, condition, binding);
+    const auto add_solution = [&] {
+        Binding& solution = solutions.emplace_back(binding);
+        bool gives_values = false;
+        for (Variable variable = 0; variable < binding.size(); ++variable)
+            if (wanted[variable] && condition.scope.gives[variable] && binding[variable] == no_value) {
+                solution[variable] = frame.is_bound(variable) ? frame.value(variable) : no_value;
+                gives_values = true;
+            }
+        return !gives_values; // any further solution would be the same
+    };
+    goal(node, condition).solve(frame, Continuation(&add_solution));
+}
+
+} // namespace phen
