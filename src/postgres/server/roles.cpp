@@ -42,18 +42,8 @@ void ScopedSettings::set(const char* name, const std::string& value) {
     });
 }
 
-ActingAs::ActingAs(Oid role, const std::string& schemas) {
-    ScopedSettings::set("search_path", "pg_catalog, " + schemas + (schemas.empty() ? "" : ", ") + "pg_temp");
-    for (const auto& [name, value] : {std::pair{"TimeZone", "UTC"},
-                                      {"DateStyle", "ISO, YMD"},
-                                      {"IntervalStyle", "postgres"},
-                                      {"extra_float_digits", "3"},
-                                      {"bytea_output", "hex"},
-                                      {"standard_conforming_strings", "on"},
-                                      {"row_security", "on"},
-                                      {"jit", "off"},
-                                      {"synchronize_seqscans", "off"}})
-        ScopedSettings::set(name, value);
+ActingAs::ActingAs(Oid role, const std::string& schemas, SettingsFor purpose) {
+    fix_settings(purpose, schemas);
     GetUserIdAndSecContext(&outer_role, &outer_context);
     SetUserIdAndSecContext(role,
                            outer_context | SECURITY_LOCAL_USERID_CHANGE | SECURITY_RESTRICTED_OPERATION);
@@ -64,6 +54,8 @@ ActingAs::~ActingAs() {
 }
 
 std::string callers_schemas() {
+    const ScopedSettings as_it_is_stored;
+    ScopedSettings::set("quote_all_identifiers", "off");
     std::vector<std::string> names;
     const List* path = server([] { return fetch_search_path(false); });
     for (int i = 0; i < list_length(path); ++i) {
@@ -84,7 +76,8 @@ std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& argu
     // Without the extension, anybody could have made a schema of this name.
     if (!catalogue_exists())
         throw SqlError(ERRCODE_UNDEFINED_OBJECT, "extension \"phen\" is not installed in this database");
-    const ActingAs keeper(owner_of_schema(server([] { return get_namespace_oid(catalogue_schema, false); })));
+    const ActingAs keeper(owner_of_schema(server([] { return get_namespace_oid(catalogue_schema, false); })),
+                          {}, SettingsFor::catalogue);
     // A plan that was made while a table was small must still be right when it is large.
     ScopedSettings::set("enable_seqscan", "off");
     return execute_prepared(sql, arguments, visit, tables);

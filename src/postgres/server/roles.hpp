@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "postgres/server/fixed_settings.hpp"
 #include "postgres/server/sql.hpp"
 
 namespace phen {
@@ -21,12 +22,12 @@ private:
     int level;
 };
 
-// Acts as `role` in a security-restricted operation, as REFRESH MATERIALIZED VIEW does. `schemas` follow
-// pg_catalog in the search path. Settings that change how values are read and written are fixed, so that a
-// result never depends on who asked for it.
+// Acts as `role` in a security-restricted operation, as REFRESH MATERIALIZED VIEW does, and with
+// fix_settings() in force.
 class ActingAs {
 public:
-    explicit ActingAs(Oid role, const std::string& schemas = {});
+    explicit ActingAs(Oid role, const std::string& schemas = {},
+                      SettingsFor purpose = SettingsFor::users_values);
     ~ActingAs();
     ActingAs(const ActingAs&) = delete;
     ActingAs& operator=(const ActingAs&) = delete;

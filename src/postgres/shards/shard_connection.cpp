@@ -72,7 +72,8 @@ ShardConnection::ShardConnection(std::string name, int shard_number)
     run(R"(SELECT pg_catalog.set_config(name, value, false)
            FROM (VALUES ('search_path', 'pg_catalog, pg_temp'), ('client_min_messages', 'error'),
                         ('default_transaction_isolation', 'read committed'), ('DateStyle', 'ISO, YMD'),
-                        ('IntervalStyle', 'postgres'), ('standard_conforming_strings', 'on')) s (name, value))");
+                        ('IntervalStyle', 'postgres'), ('standard_conforming_strings', 'on'),
+                        ('array_nulls', 'on'), ('quote_all_identifiers', 'off')) s (name, value))");
     query(std::string("SELECT extnamespace::regnamespace, ") + database_identity +
               " FROM pg_extension WHERE extname = 'phen'",
           "a text, b text", [&](const SqlRow& row) {

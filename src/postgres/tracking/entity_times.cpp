@@ -34,6 +34,7 @@ std::string_view bytes_of(Datum datum, std::int16_t length) {
     return {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
 }
 
+// This runs with the writer's settings. No type that can name an entity prints differently for any of them.
 std::string_view text_of(std::string_view bytes, const EntityType& type) {
     if (is_text(type.id))
         return type.id == BPCHAROID ? bytes.substr(0, bytes.find_last_not_of(' ') + 1) : bytes;
