@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "postgres/catalogue/carry_over.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 
 extern "C" {
 #include "catalog/pg_class.h"
 #include "commands/defrem.h"
+#include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 }
@@ -19,7 +21,7 @@ std::string quote_text(const std::string& text) {
 }
 
 // Users may add columns of their own after the fixed ones.
-bool has_columns(Oid table, const std::vector<Column>& wanted) {
+std::vector<Column> head_columns(Oid table) {
     std::vector<Column> found;
     execute(
         R"(SELECT attname, atttypid, atttypmod, attcollation FROM pg_catalog.pg_attribute
@@ -28,8 +30,19 @@ bool has_columns(Oid table, const std::vector<Column>& wanted) {
             found.push_back({to_utf8(row.text(0)), {row.oid(1), DatumGetInt32(row.values[2]), row.oid(3)}});
         });
     found.erase(std::ranges::find(found, "start_time", &Column::name), found.end());
-    return std::ranges::equal(wanted, found,
+    return found;
+}
+
+bool has_columns(Oid table, const std::vector<Column>& wanted) {
+    return std::ranges::equal(wanted, head_columns(table),
                               [](auto& a, auto& b) { return a.name == b.name && a.type == b.type; });
+}
+
+std::vector<std::string> names_of(const std::vector<Column>& columns) {
+    std::vector<std::string> names;
+    std::ranges::transform(columns, std::back_inserter(names),
+                           [](auto& column) { return from_utf8(column.name); });
+    return names;
 }
 
 std::string column_definition(const Column& column) {
@@ -87,17 +100,38 @@ Oid create_table(const Stream& stream, const std::string& name, const Phenomenon
     return server([&] { return get_relname_relid(name.c_str(), stream.schema); });
 }
 
+// A user may have renamed or moved it, and what is read from it must name its successor.
+void restore_name(const Stream& stream, const StoredPhenomenon& stored) {
+    if (server([&] { return get_rel_name(stored.relation); }) != stored.name)
+        execute("ALTER TABLE " + qualified_name(stored.relation) + " RENAME TO " + quote_name(stored.name));
+    if (server([&] { return get_rel_namespace(stored.relation); }) != stream.schema)
+        execute("ALTER TABLE " + qualified_name(stored.relation) + " SET SCHEMA " + quote_name(stream.name));
+}
+
+Oid replace_table(const Stream& stream, const StoredPhenomenon& stored, const Phenomenon& definition) {
+    const ActingAs with_no_schemas(stream.owner);
+    const Oid old = stored.relation;
+    server([&] { LockRelationOid(old, AccessExclusiveLock); });
+    restore_name(stream, stored);
+    const TableAdditions additions =
+        read_additions(old, {names_of(head_columns(old)), names_of(definition.columns)});
+    drop_relations({old}, false,
+                   "The columns of " + quoted(stored.name) +
+                       " change, so its table must be replaced. Drop what depends on it first.");
+    const Oid table = create_table(stream, stored.name, definition);
+    carry_over(additions, table);
+    return table;
+}
+
 } // namespace
 
 void ensure_table(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& definition) {
-    if (!OidIsValid(stored.relation) || !has_columns(stored.relation, definition.columns)) {
-        drop_relations({stored.relation}, false,
-                       "The columns of " + quoted(stored.name) +
-                           " change, so its table must be replaced. Drop "
-                           "what depends on it first.");
-        stored.relation = create_table(stream, stored.name, definition);
-        stored.computed_as.reset();
-    }
+    const bool exists = server([&] { return get_rel_relkind(stored.relation); }) == RELKIND_RELATION;
+    if (exists && has_columns(stored.relation, definition.columns))
+        return;
+    stored.relation =
+        exists ? replace_table(stream, stored, definition) : create_table(stream, stored.name, definition);
+    stored.computed_as.reset();
 }
 
 void execute_drop(const std::string& sql, const std::string& hint) {

@@ -5,7 +5,8 @@
 
 namespace phen {
 
-// Keeps the table if its columns are still right, and otherwise replaces it with an empty one.
+// Keeps the table if its columns are still right, and otherwise replaces it with an empty one, which has
+// what users added to the old.
 void ensure_table(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& definition);
 
 // Drops tables and views together. `hint` takes the place of the server's advice to use DROP ... CASCADE.
