@@ -2,16 +2,21 @@
 
 #include "postgres/batch/parallel_safety.hpp"
 #include "postgres/conditions/area_filter.hpp"
+#include "postgres/server/versions.hpp"
 
 extern "C" {
 #include "access/xact.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_proc.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/planner.h"
 #include "parser/parser.h"
 #include "tcop/tcopprot.h"
+#include "utils/lsyscache.h"
 }
 
 namespace phen {
@@ -30,13 +35,50 @@ bool is_safe_in_worker(const Expr* expression) {
     });
 }
 
+// A worker has neither the leader's temporary buffers, nor its transaction on a foreign server. A sequence
+// ignores snapshots.
+bool is_shared(Oid table) {
+    const char kind = get_rel_relkind(table);
+    return (kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE || kind == RELKIND_MATVIEW ||
+            kind == RELKIND_VIEW) &&
+           get_rel_persistence(table) != RELPERSISTENCE_TEMP;
+}
+
+bool is_shared(const RangeTblEntry& entry) {
+    const List* tables = entry.inh ? find_all_inheritors(entry.relid, AccessShareLock, nullptr)
+                                   : lappend_oid(NIL, entry.relid);
+    for (int i = 0; i < list_length(tables); ++i)
+        if (!is_shared(list_nth_oid(tables, i)))
+            return false;
+    return entry.tablesample == nullptr;
+}
+
+// The planner leaves these out of max_parallel_hazard(), and judges them for each scan. Like it, this does
+// not trust a LIMIT to pick the same rows twice.
+bool may_differ_in_worker(Node* node, void* unused) {
+    if (node == nullptr)
+        return false;
+    if (IsA(node, RangeTblEntry)) {
+        const auto* entry = castNode(RangeTblEntry, node);
+        return entry->rtekind == RTE_RELATION && !is_shared(*entry);
+    }
+    if (!IsA(node, Query))
+        return walk_operands(node, may_differ_in_worker, unused);
+    auto* query = reinterpret_cast<::Query*>(node);
+    auto* visit = reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(may_differ_in_worker));
+    return limit_needed(query) || query_tree_walker(query, visit, unused, QTW_EXAMINE_RTES_BEFORE);
+}
+
 // Rewriting brings in what lies under the view, and any row security policies.
 bool is_safe_in_worker(const InputView& view) {
+    const ScopedContext scratch;
     const std::string sql = "SELECT * FROM " + view.name;
     return server([&] {
         auto* statement = linitial_node(RawStmt, raw_parser(sql.c_str(), RAW_PARSE_DEFAULT));
-        List* queries = pg_analyze_and_rewrite_fixedparams(statement, sql.c_str(), nullptr, 0, nullptr);
-        return max_parallel_hazard(static_cast<::Query*>(linitial(queries))) == PROPARALLEL_SAFE;
+        auto* query = static_cast<Node*>(
+            linitial(pg_analyze_and_rewrite_fixedparams(statement, sql.c_str(), nullptr, 0, nullptr)));
+        return max_parallel_hazard(reinterpret_cast<::Query*>(query)) == PROPARALLEL_SAFE &&
+               !contain_volatile_functions(query) && !may_differ_in_worker(query, nullptr);
     });
 }
 
