@@ -37,8 +37,13 @@ public:
     virtual std::vector<ValueType> column_types(const Statement& input) = 0;
     virtual std::string type_name(ValueType type) = 0;
 
-    // Types whose values can be compared share a family. Its name is stable, and may be stored.
+    // Types whose values can be compared share a family. Renaming a type renames its family.
     virtual std::string family_name(ValueType type) = 0;
+
+    // How the family's values are written in stored state. It survives renames and restores, so it may be
+    // stored, but two families can share it: all enums do.
+    virtual std::string encoding(ValueType type) { return family_name(type); }
+
     virtual ValueType wider_type(ValueType first, ValueType second) = 0;
 
     // Whether equal values always have the same text, which lets the text key an entity's stored state.

@@ -6,28 +6,30 @@
 
 namespace phen {
 
-CompiledStream compile_amended(Stream& stream, const std::vector<Statement>& given,
-                               const Preparation& prepare) {
+CompiledStream compile_amended(Stream& stream, std::vector<Statement> given, const Preparation& prepare) {
+    const std::string* amendment = given.empty() ? nullptr : given.front().extent.source.get();
     std::vector<Statement> statements = stream.statements();
     std::set<std::string> names;
-    for (const Statement& statement : given) {
+    for (Statement& statement : given) {
         // A repeated name is added twice, for the checker to refuse.
         const bool is_repeat = !names.insert(statement.name.text).second;
         const auto old =
             std::ranges::find(statements, statement.name.text, [](auto& s) { return s.name.text; });
         if (!is_repeat)
             prepare(statement, old == statements.end() ? nullptr : &*old);
-        (is_repeat || old == statements.end() ? statements.emplace_back() : *old) = statement;
+        (is_repeat || old == statements.end() ? statements.emplace_back() : *old) = std::move(statement);
     }
+    std::vector<Name> all;
+    std::ranges::transform(statements, std::back_inserter(all), &Statement::name);
     try {
-        return compile_stream(stream, statements);
+        return compile_stream(stream, std::move(statements), amendment);
     } catch (DefinitionError& error) {
         // A change can break a definition that the caller did not give, whose lines are not those of the
         // given text.
         const auto& text = error.diagnostic.place.source;
-        const auto broken = std::ranges::find(statements, text, [](auto& s) { return s.extent.source; });
-        if (broken != statements.end() && (given.empty() || text != given.front().extent.source))
-            error.diagnostic.message += ", in the existing definition of " + quoted(broken->name.text);
+        const auto broken = std::ranges::find(all, text, [](const Name& name) { return name.extent.source; });
+        if (broken != all.end() && text.get() != amendment)
+            error.diagnostic.message += ", in the existing definition of " + quoted(broken->text);
         throw;
     }
 }

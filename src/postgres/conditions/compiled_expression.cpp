@@ -6,6 +6,8 @@
 
 extern "C" {
 #include "access/transam.h"
+#include "catalog/pg_operator.h"
+#include "catalog/pg_proc.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -114,9 +116,23 @@ void check_nullif(const Node* tree) {
                            "Compare them with <>, or call nullif in a function of your own.");
 }
 
+void note_extensions(Resolution& resolution, const Node* tree) {
+    const List* nodes = nodes_of(reinterpret_cast<const Expr*>(tree));
+    for (int index = 0; index < list_length(nodes); ++index) {
+        const auto* node = static_cast<const Node*>(list_nth(nodes, index));
+        if (IsA(node, FuncExpr))
+            note_extension(resolution, ProcedureRelationId, castNode(FuncExpr, node)->funcid);
+        if (IsA(node, OpExpr))
+            note_extension(resolution, OperatorRelationId, castNode(OpExpr, node)->opno);
+        if (IsA(node, Const) || IsA(node, FuncExpr) || IsA(node, RelabelType) || IsA(node, CoerceViaIO) ||
+            IsA(node, ArrayCoerceExpr) || IsA(node, CoerceToDomain))
+            note_extension(resolution, TypeRelationId, server([&] { return exprType(node); }));
+    }
+}
+
 } // namespace
 
-std::string resolve_names(const SqlRequest& request, Dictionary& dictionary) {
+Resolution resolve_names(const SqlRequest& request, Dictionary& dictionary) {
     Substitutes substitutes = variables_of(request, dictionary);
     for (const Parameter& parameter : request.parameters)
         substitutes.push_back(make_parameter(substitutes.size() + 1, dictionary.type(parameter.type)));
@@ -124,11 +140,13 @@ std::string resolve_names(const SqlRequest& request, Dictionary& dictionary) {
     check_nullif(tree);
 
     const ActingAs with_no_schemas(GetUserId());
-    return server([&] { return deparse_expression(tree, NIL, false, false); });
+    Resolution resolution{server([&] { return deparse_expression(tree, NIL, false, false); }), {}};
+    note_extensions(resolution, tree);
+    return resolution;
 }
 
 Expr* CompiledExpression::tree() const {
-    return server([&] { return static_cast<Expr*>(stringToNode(planned.c_str())); });
+    return server([&] { return static_cast<Expr*>(stringToNode(planned->tree.c_str())); });
 }
 
 CompiledExpression compile_expression(const std::string& resolved, const SqlRequest& request,
@@ -141,18 +159,22 @@ CompiledExpression compile_expression(const std::string& resolved, const SqlRequ
         const ActingAs with_no_schemas(GetUserId());
         tree = analyse(resolved, substitutes, request.expected);
     }
-    CompiledExpression compiled{{}, {}, {}, request.expected, request.extent};
-    for (const ValueType type : request.variables)
-        compiled.argument_types.push_back(dictionary.type(type).base);
-    compiled.planned = server([&] {
+    CompiledExpression compiled{nullptr, {}, request.extent};
+    Expr* planned = server([&] {
         const Oid type = exprType(tree);
         compiled.type = {request.expected == Expected::array ? get_base_element_type(type) : type,
                          exprTypmod(tree), exprCollation(tree)};
-        Expr* planned = expression_planner(reinterpret_cast<Expr*>(tree));
-        // This refuses a function that the role may not call, while the error can still point at its place.
-        ExecInitExpr(planned, nullptr);
-        return nodeToString(planned);
+        return expression_planner(reinterpret_cast<Expr*>(tree));
     });
+    // This refuses a function that the role may not call, while the error can still point at its place.
+    server([&] { ExecInitExpr(planned, nullptr); });
+
+    PlannedSql sql{server([&] { return nodeToString(planned); }), {}, nullptr};
+    for (const ValueType type : request.variables)
+        sql.argument_types.push_back(dictionary.type(type).base);
+    if (request.expected == Expected::boolean)
+        sql.quick = make_quick_test(planned);
+    compiled.planned = std::make_shared<const PlannedSql>(std::move(sql));
     return compiled;
 }
 

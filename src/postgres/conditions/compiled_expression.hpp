@@ -4,21 +4,24 @@
 #include "language/resolver.hpp"
 
 #include "postgres/conditions/dictionary.hpp"
-
-extern "C" {
-#include "nodes/primnodes.h"
-}
+#include "postgres/conditions/quick_test.hpp"
+#include "postgres/conditions/resolutions.hpp"
 
 namespace phen {
 
 // Looks up the request's names on the search path, and writes it out again with every name qualified.
-std::string resolve_names(const SqlRequest& request, Dictionary& dictionary);
+Resolution resolve_names(const SqlRequest& request, Dictionary& dictionary);
+
+// Equal conditions share one.
+struct PlannedSql {
+    std::string tree;                 // as text, which needs no memory context
+    std::vector<Oid> argument_types;  // of $1, $2, ...
+    std::unique_ptr<QuickTest> quick; // if it is that simple
+};
 
 struct CompiledExpression {
-    std::string planned;             // the tree as text, which needs no memory context
-    std::vector<Oid> argument_types; // of $1, $2, ...
-    ValueType type;                  // of an array, its elements' type
-    Expected expected = Expected::boolean;
+    std::shared_ptr<const PlannedSql> planned;
+    ValueType type; // of an array, its elements' type
     Extent extent;
 
     // A new copy, in the current memory context.

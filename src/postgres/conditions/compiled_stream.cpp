@@ -32,10 +32,11 @@ std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
 } // namespace
 
 CompiledStream compile_stream(Stream& stream) {
-    return compile_stream(stream, stream.statements());
+    return compile_stream(stream, stream.statements(), nullptr);
 }
 
-CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements) {
+CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
+                              const std::string* amendment) {
     const ScopedContext scratch;
     CompiledStream compiled;
     for (const Statement& statement : statements)
@@ -46,7 +47,7 @@ CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements)
         stream.parameters = read_parameters(compiled, statements);
 
     Dictionary constants;
-    ServerResolver resolver(stream, constants, compiled);
+    ServerResolver resolver(stream, constants, compiled, amendment);
     compiled.plan = compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past});
     compiled.constants = constants.contents();
     return compiled;

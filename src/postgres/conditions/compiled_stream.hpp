@@ -17,14 +17,16 @@ struct CompiledStream {
     std::vector<Constant> constants;             // what the plan's values stand for
 
     // The SQL that the plan uses, as written and as resolved.
-    std::map<std::string, std::string> resolved_sql;
+    FiledResolutions resolved_sql;
 
     const InputView& view(std::size_t input) const { return views.at(plan.phenomena[input].name()); }
 };
 
 // Call these while acting as the stream's owner.
 CompiledStream compile_stream(Stream& stream);
-CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements);
+// `amendment` is the text of those statements that are not yet the stream's.
+CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
+                              const std::string* amendment);
 
 // Lays the plan out again for one definition. It comes before anything is run.
 PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "postgres/conditions/dictionary.hpp"
+#include "postgres/conditions/type_names.hpp"
 #include "postgres/server/sql.hpp"
 #include "postgres/server/versions.hpp"
 
@@ -96,7 +97,7 @@ const TypeInfo& Dictionary::type(ValueType declared) {
     info.length = info.operations->typlen;
     info.by_value = info.operations->typbyval;
     if (info.family == Family::other)
-        info.family_name = server([&] { return format_type_be_qualified(info.base); });
+        info.family_name = printed_name(info.base);
     else
         info.family_name = info.family == Family::number ? "number"
                            : info.family == Family::real ? "real"

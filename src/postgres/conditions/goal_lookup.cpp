@@ -11,6 +11,8 @@ void Goal::seek_filter(const Frame& frame, std::span<Goal> following) {
     for (Goal& test : following) {
         if (!settings::fast_paths || test.condition->test != Test::sql)
             return;
+        if (test.sql->tree() == nullptr)
+            continue;
         lookup->filter = lookup->index.filter_for(*test.condition, test.sql->tree(), frame);
         if (lookup->filter != nullptr) {
             lookup->filtered_test = &test;

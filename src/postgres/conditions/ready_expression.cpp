@@ -11,18 +11,20 @@ extern "C" {
 namespace phen {
 
 ReadyExpression::ReadyExpression(const CompiledExpression& source)
-    : compiled(&source), planned(source.tree()) {
+    : compiled(&source), quick(settings::fast_paths ? source.planned->quick.get() : nullptr) {
+    if (quick != nullptr)
+        return;
+    planned = source.tree();
+    const std::vector<Oid>& types = source.planned->argument_types;
     server([&] {
         state = ExecInitExpr(planned, nullptr);
         context = CreateStandaloneExprContext();
         // evaluate() uses its caller's context instead, and this one would cost 8 kB for each expression.
         MemoryContextDelete(context->ecxt_per_tuple_memory);
-        context->ecxt_param_list_info = makeParamList(static_cast<int>(source.argument_types.size()));
-        for (std::size_t i = 0; i < source.argument_types.size(); ++i)
-            context->ecxt_param_list_info->params[i] = {0, false, 0, source.argument_types[i]};
+        context->ecxt_param_list_info = makeParamList(static_cast<int>(types.size()));
+        for (std::size_t i = 0; i < types.size(); ++i)
+            context->ecxt_param_list_info->params[i] = {0, false, 0, types[i]};
     });
-    if (settings::fast_paths && source.expected == Expected::boolean)
-        quick = make_quick_test(planned);
 }
 
 std::optional<Datum> ReadyExpression::evaluate(std::span<const Datum> arguments) const {
@@ -39,9 +41,26 @@ std::optional<Datum> ReadyExpression::evaluate(std::span<const Datum> arguments)
     }
 }
 
+ReadyExpressions::ReadyExpressions(std::span<const CompiledExpression> all)
+    : compiled(all), home(server([] {
+          return AllocSetContextCreate(CurrentMemoryContext, "phen expressions", ALLOCSET_DEFAULT_SIZES);
+      })) {}
+
+// Only the C++ heap is counted, so this reserves as much there as the server has allocated. The pages are
+// never touched, and so cost nothing.
+void ReadyExpressions::count_against_limit() {
+    const std::size_t bytes = MemoryContextMemAllocated(home, false);
+    if (bytes <= bytes_counted)
+        return;
+    reserved.emplace_back().reserve(bytes - bytes_counted);
+    bytes_counted = bytes;
+}
+
 const ReadyExpression& ReadyExpressions::operator[](std::size_t handle) {
     const InContext scope(home);
-    return ready.try_emplace(handle, compiled[handle]).first->second;
+    const ReadyExpression& expression = ready.try_emplace(handle, compiled[handle]).first->second;
+    count_against_limit();
+    return expression;
 }
 
 } // namespace phen

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "postgres/conditions/compiled_expression.hpp"
-#include "postgres/conditions/quick_test.hpp"
 
 extern "C" {
 #include "nodes/execnodes.h"
@@ -16,6 +15,7 @@ class ReadyExpression {
 public:
     explicit ReadyExpression(const CompiledExpression& source);
 
+    // A quick test has no need of the executor. It has no tree, and only is_true() can run it.
     const Expr* tree() const { return planned; }
     ValueType type() const { return compiled->type; }
 
@@ -28,24 +28,28 @@ public:
 
 private:
     const CompiledExpression* compiled;
-    Expr* planned;
+    const QuickTest* quick;
+    Expr* planned = nullptr;
     ExprState* state = nullptr;
     ExprContext* context = nullptr;
-    std::unique_ptr<QuickTest> quick;
 };
 
-// Makes each expression ready when it is first wanted, in the memory context that was current when this was
-// made.
+// Makes each expression ready when it is first wanted, in a child of the memory context that was current when
+// this was made.
 class ReadyExpressions {
 public:
-    explicit ReadyExpressions(std::span<const CompiledExpression> all) : compiled(all) {}
+    explicit ReadyExpressions(std::span<const CompiledExpression> all);
 
     const ReadyExpression& operator[](std::size_t handle);
 
 private:
+    void count_against_limit();
+
     std::span<const CompiledExpression> compiled;
-    std::unordered_map<std::size_t, ReadyExpression> ready;
-    MemoryContext home = CurrentMemoryContext;
+    std::unordered_map<std::size_t, ReadyExpression> ready; // by handle
+    MemoryContext home;
+    std::vector<std::vector<std::byte>> reserved;
+    std::size_t bytes_counted = 0;
 };
 
 } // namespace phen

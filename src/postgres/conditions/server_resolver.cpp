@@ -4,10 +4,12 @@
 #include <array>
 
 #include "postgres/conditions/server_resolver.hpp"
+#include "postgres/conditions/type_names.hpp"
 #include "postgres/server/times.hpp"
 
 extern "C" {
 #include "catalog/namespace.h"
+#include "utils/lsyscache.h"
 #include "utils/varlena.h"
 }
 
@@ -34,6 +36,20 @@ bool is_missing_object(int sqlstate) {
            sqlstate == ERRCODE_UNDEFINED_SCHEMA;
 }
 
+// Equal for requests that differ only in their place.
+std::string identity_of(const SqlRequest& request) {
+    std::string identity = std::to_string(static_cast<int>(request.expected));
+    const auto add_type = [&](ValueType type) {
+        identity += ' ' + std::to_string(type.id) + '/' + std::to_string(type.collation);
+    };
+    std::ranges::for_each(request.variables, add_type);
+    for (const Parameter& parameter : request.parameters) {
+        add_type(parameter.type);
+        identity += '=' + parameter.text + '\0';
+    }
+    return identity + ':' + request.text;
+}
+
 } // namespace
 
 std::vector<ValueType> ServerResolver::column_types(const Statement& input) {
@@ -46,6 +62,15 @@ std::string ServerResolver::type_name(ValueType type) {
 
 std::string ServerResolver::family_name(ValueType type) {
     return dictionary.type(type).family_name;
+}
+
+std::string ServerResolver::encoding(ValueType type) {
+    const TypeInfo& info = dictionary.type(type);
+    if (info.family != Family::other)
+        return info.family_name;
+    const bool is_deterministic =
+        !OidIsValid(info.collation) || server([&] { return get_collation_isdeterministic(info.collation); });
+    return encoding_of(info.base) + (is_deterministic ? "" : " nondeterministic");
 }
 
 ValueType ServerResolver::wider_type(ValueType first, ValueType second) {
@@ -65,6 +90,12 @@ bool ServerResolver::can_name_entities(ValueType type) {
 }
 
 bool ServerResolver::is_function(const std::string& name) {
+    if (!known_functions.contains(name) && find_function(name))
+        known_functions.insert(name);
+    return known_functions.contains(name);
+}
+
+bool ServerResolver::find_function(const std::string& name) const {
     // These look like functions, but are part of SQL's grammar.
     for (const char* form : {"coalesce", "greatest", "least", "nullif", "trim"})
         if (pg_strcasecmp(name.c_str(), form) == 0)
@@ -100,6 +131,7 @@ std::optional<Parameter> ServerResolver::parameter(const std::string& name) {
 
 Value ServerResolver::constant(const std::string& text, ValueType type, const Extent& extent) {
     return at_place(extent, [&] {
+        const ScopedContext scratch;
         const TypeInfo& info = dictionary.type(type);
         // A parameter of type numeric(6,2) is spelled 2.00, which is no integer to the server.
         const std::size_t point = text.find('.');
@@ -111,6 +143,7 @@ Value ServerResolver::constant(const std::string& text, ValueType type, const Ex
 
 Duration ServerResolver::duration(const std::string& text, const Extent& extent) {
     return at_place(extent, [&] {
+        const ScopedContext scratch;
         // As an interval, a bare number is seconds, but it cannot have an exponent.
         const bool is_number =
             !text.empty() && text.find_first_not_of("0123456789.eE+-") == std::string::npos;
@@ -126,31 +159,39 @@ Duration ServerResolver::duration(const std::string& text, const Extent& extent)
     });
 }
 
-CompiledSql ServerResolver::compile(const SqlRequest& request) {
-    std::string written = from_utf8(request.text) + " over";
-    const auto add_type = [&](ValueType type) {
-        written += ' ';
-        written += server([&, base = dictionary.type(type).base] { return format_type_be_qualified(base); });
-    };
-    std::ranges::for_each(request.variables, add_type);
-    std::ranges::for_each(request.parameters, add_type, &Parameter::type);
+CompiledExpression ServerResolver::compile_anew(const SqlRequest& request, bool is_new) {
+    // The server frees nothing that it allocates while it parses and plans.
+    const ScopedContext scratch;
+    WrittenSql written{from_utf8(request.text), {}};
+    for (const ValueType type : request.variables)
+        written.types.push_back(dictionary.type(type).base);
+    for (const Parameter& given : request.parameters)
+        written.types.push_back(dictionary.type(given.type).base);
 
-    return at_place(request.extent, [&] {
-        const auto known = stream.resolved_sql.find(written);
-        const std::string& resolved = compiled.resolved_sql[written] =
-            known != stream.resolved_sql.end() ? known->second : resolve_names(request, dictionary);
-        try {
-            compiled.expressions.push_back(compile_expression(resolved, request, dictionary));
-        } catch (const ServerError& error) {
-            if (known == stream.resolved_sql.end() || !is_missing_object(error.data->sqlerrcode))
-                throw;
-            throw SqlError(
-                error.data->sqlerrcode, error.what(),
-                "It was dropped, renamed or moved after this condition was defined. Bring it back, "
-                "or define the condition again with its new name and schema.");
-        }
-        return CompiledSql{compiled.expressions.size() - 1, compiled.expressions.back().type};
-    });
+    const std::optional<Resolution> known = find_resolution(stream.resolved_sql, written, is_new);
+    const Resolution resolution = known ? *known : resolve_names(request, dictionary);
+    compiled.resolved_sql[written.key()] = filed_form(written, resolution);
+    try {
+        return compile_expression(resolution.sql, request, dictionary);
+    } catch (const ServerError& error) {
+        if (!known || !is_missing_object(error.data->sqlerrcode))
+            throw;
+        throw SqlError(error.data->sqlerrcode, error.what(),
+                       "It was dropped, renamed or moved after this condition was defined. Bring it back, "
+                       "or define the condition again with its new name and schema.");
+    }
+}
+
+CompiledSql ServerResolver::compile(const SqlRequest& request) {
+    const std::size_t handle = compiled.expressions.size();
+    const std::size_t first = handles.try_emplace(identity_of(request), handle).first->second;
+    CompiledExpression expression =
+        first != handle ? compiled.expressions[first] : at_place(request.extent, [&] {
+            return compile_anew(request, request.extent.source.get() == new_text);
+        });
+    expression.extent = request.extent;
+    compiled.expressions.push_back(std::move(expression));
+    return {handle, compiled.expressions.back().type};
 }
 
 } // namespace phen

@@ -117,19 +117,20 @@ void install(Stream& stream, const CompiledStream& compiled, const Names& given,
 }
 
 void define(Stream& stream, const std::string& text, const ResultRows& result) {
-    const std::vector<Statement> given = parse(to_utf8(text));
+    std::vector<Statement> given = parse(to_utf8(text));
     if (given.empty())
         return;
     const std::string schemas = callers_schemas();
     const ActingAs owner(stream.owner, schemas);
 
+    const Extent place = given.front().extent;
     Names names;
     const CompiledStream compiled =
-        compile_amended(stream, given, [&](const Statement& statement, const Statement* old) {
+        compile_amended(stream, std::move(given), [&](const Statement& statement, const Statement* old) {
             names.insert(statement.name.text);
             prepare(stream, statement, old);
         });
-    warn_about(compiled.plan, given.front().extent);
+    warn_about(compiled.plan, place);
     install(stream, compiled, names, stream.schemas.empty() ? schemas : stream.schemas);
     for (const Phenomenon& phenomenon : compiled.plan.phenomena)
         if (names.contains(phenomenon.name()))

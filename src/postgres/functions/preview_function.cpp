@@ -92,19 +92,21 @@ PHEN_FUNCTION(phen_preview) {
     using namespace phen;
     const ResultRows result(fcinfo);
     Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::read);
-    const std::vector<Statement> given = parse(to_utf8(text_argument(fcinfo, 1, "definition")));
+    std::vector<Statement> given = parse(to_utf8(text_argument(fcinfo, 1, "definition")));
     const Questioning scope(stream, callers_schemas());
     // Parallel readers would compile the stored definitions, and not these.
     ScopedSettings::set("max_parallel_workers_per_gather", "0");
-    CompiledStream compiled = compile_amended(stream, given, refuse_new_input);
-
-    const auto shown = std::find_if_not(given.rbegin(), given.rend(), std::mem_fn(&Statement::is_input));
-    if (shown == given.rend())
+    std::optional<phen::Name> shown;
+    for (const Statement& statement : given)
+        if (!statement.is_input())
+            shown = statement.name;
+    CompiledStream compiled = compile_amended(stream, std::move(given), refuse_new_input);
+    if (!shown)
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "there is no definition to preview",
                        "Give a statement that begins with event, state or dynamic.");
     const std::vector<Phenomenon>& all = compiled.plan.phenomena;
     const auto index =
-        static_cast<std::size_t>(std::ranges::find(all, shown->name.text, &Phenomenon::name) - all.begin());
+        static_cast<std::size_t>(std::ranges::find(all, shown->text, &Phenomenon::name) - all.begin());
     check_input_views(stream, all, index);
     narrow_to(stream, compiled, index);
     warn_about(compiled.plan, shown->extent);
