@@ -1,5 +1,5 @@
+#include "load/command/loader.hpp"
 #include "load/error.hpp"
-#include "load/loader.hpp"
 
 #include <iostream>
 
