@@ -84,6 +84,29 @@ SELECT phen_maritime_setup('sea');
 SELECT phen_maritime_setup(NULL);
 SELECT to_regnamespace('bad');
 
+-- Vessels known by text have calls, voyages and encounters.
+SELECT phen_maritime_setup('hashed', vessel_key => 'text');
+INSERT INTO hashed.ports VALUES ('A', :A), ('B', :B);
+INSERT INTO hashed.vessels VALUES ('0a1b', 'Ada', 'fishing', 9074729, 'OX1', 24, 7, 'otb');
+INSERT INTO hashed.positions
+SELECT key, pg_temp.at(hour), CASE WHEN hour < 2 THEN :A WHEN hour < 7 THEN pg_temp.off(:A, 30) ELSE :B END, 0
+FROM unnest('{0a1b, ff00}'::text[]) key, generate_series(0, 8) hour;
+CALL phen_run('hashed');
+SELECT mmsi, vessel_name, from_port, to_port, round(distance_km) AS km FROM hashed.voyages ORDER BY mmsi;
+SELECT mmsi, activity, place FROM hashed.vessels_now ORDER BY mmsi;
+SELECT port, arrivals, vessels_present FROM hashed.port_days ORDER BY port;
+SELECT vessel_a, vessel_b FROM hashed.encounter;
+SELECT pg_typeof((NULL::hashed.declarations).mmsi);
+SELECT phen_maritime_setup('bad', vessel_key => 'uuid');
+SELECT phen_maritime_setup('bad', positions => 'ais', vessel_key => 'text');
+
+-- Particulars are adopted under their own names or those given. A namesake of another type is left alone.
+CREATE TABLE register AS SELECT 1 AS mmsi, 'IMO9074729' AS imo, 'OX1' AS call_sign, 24.5 AS loa;
+SELECT phen_maritime_setup('sized', vessels => 'register', columns => '{"vessels.length": "loa"}');
+TABLE sized.vessels;
+SELECT phen_maritime_setup('bad', vessels => 'register', columns => '{"vessels.imo": "imo"}');
+SELECT phen_maritime_setup('bad', vessels => 'register', columns => '{"vessels.beam": "width"}');
+
 -- A stream with no reports yet has empty views.
 SELECT phen_maritime_setup('empty');
 CALL phen_run('empty');
