@@ -7,16 +7,6 @@ namespace {
 
 constexpr auto unknown_slot = std::numeric_limits<FactStore::Slot>::max();
 
-// The parts, however deep, that name one of the variables themselves.
-std::vector<const Condition*> parts_using(const Condition& condition, const VariableSet& variables) {
-    std::vector<const Condition*> found;
-    for_each_part(condition, [&](const Condition& part) {
-        if (part.parts.empty() && (part.scope.uses & variables).any())
-            found.push_back(&part);
-    });
-    return found;
-}
-
 } // namespace
 
 Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
@@ -47,92 +37,20 @@ Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, F
         if (variable)
             seen.set(*variable);
     }
-    if (settings::fast_paths && std::ranges::all_of(uses, &Use::binds))
-        find_shortcuts(context.expressions);
+    strategy = choose_strategy({*node, entity_variable, uses, frame}, *dictionary, context.expressions);
 }
 
-// Null unless the variable's datum is that of a column, unchanged.
-const Leaf::Use* Leaf::direct_use_of(Variable variable) const {
-    const auto use =
-        std::ranges::find(uses, std::optional(variable), [](const Use& u) { return u.argument.variable; });
-    return use != uses.end() && use->type->base == frame.type(variable).base ? &*use : nullptr;
-}
-
-void Leaf::find_shortcuts(ReadyExpressions& expressions) {
-    std::span<const Condition> rest;
-    if (node->expression.condition)
-        rest = node->expression.condition->parts;
-    for (; !rest.empty() && rest[0].test == Test::sql && rest[0].sql.inputs.size() == 1;
-         rest = rest.subspan(1)) {
-        const Use* use = direct_use_of(rest[0].sql.inputs[0]);
-        if (use == nullptr)
-            break;
-        direct_tests.push_back({&expressions[rest[0].sql.handle], use->position});
-    }
-    is_direct = rest.empty() && only_slot;
-    find_next_test(rest);
-    find_lone_value(expressions, rest);
-}
-
-void Leaf::find_next_test(std::span<const Condition> rest) {
-    for (const Use& use : uses)
-        row_variables.set(use.argument.variable.value_or(0));
-    const auto part =
-        std::ranges::find_if(rest, [&](const Condition& c) { return (c.scope.uses & row_variables).any(); });
-    if (part == rest.end())
-        return;
-    const std::vector<const Condition*> tests = parts_using(*part, row_variables);
-    const auto is_at_hand = [&](Variable input) {
-        return !row_variables[input] || direct_use_of(input) != nullptr;
-    };
-    if (tests.size() != 1 || tests[0]->test != Test::sql ||
-        !std::ranges::all_of(tests[0]->sql.inputs, is_at_hand))
-        return;
-
-    VariableSet used_later;
-    std::for_each(part + 1, rest.end(), [&](const Condition& later) { used_later |= later.scope.uses; });
-    for (const Variable column : node->columns)
-        used_later[column] = used_later[column] || column != entity_variable;
-    next_test = tests[0];
-    if ((used_later & row_variables).any())
-        parts_with_it = direct_tests.size() + static_cast<std::size_t>(part - rest.begin()) + 1;
-}
-
-void Leaf::find_lone_value(ReadyExpressions& expressions, std::span<const Condition> rest) {
-    if (node->columns.size() != (entity_variable ? 2 : 1) || rest.size() > 1)
-        return;
-    const Variable variable = node->columns[node->columns[0] == entity_variable ? 1 : 0];
-    LoneValue value{variable, &frame.type(variable), nullptr, {}, {}};
-    std::span<const Variable> inputs(&variable, 1);
-    if (!rest.empty()) {
-        if (rest[0].test != Test::assignment || rest[0].target != variable || row_variables[variable])
-            return;
-        value.sql = &expressions[rest[0].sql.handle];
-        value.type = &dictionary->type(value.sql->type());
-        inputs = rest[0].sql.inputs;
-    }
-    for (const Variable input : inputs) {
-        const Use* use = direct_use_of(input);
-        if (use == nullptr)
-            return;
-        value.positions.push_back(use->position);
-    }
-    if (value.type->by_value)
-        lone_value = std::make_unique<LoneValue>(std::move(value));
-}
-
-void Leaf::add_lone_value(const RowBlock& rows, std::size_t row) {
-    LoneValue& value = *lone_value;
+void Leaf::add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row) {
     boost::container::small_vector<Datum, 4> arguments;
-    for (const int position : value.positions)
+    for (const int position : way.positions)
         arguments.push_back(rows.value(row, position));
     const std::optional<Datum> datum =
-        value.sql != nullptr ? value.sql->evaluate({arguments.data(), arguments.size()}) : arguments[0];
+        way.sql != nullptr ? way.sql->evaluate({arguments.data(), arguments.size()}) : arguments[0];
     if (!datum)
         return;
-    FactStore::Slot& slot = value.slots.find_or_add(static_cast<std::int64_t>(*datum), unknown_slot);
+    FactStore::Slot& slot = way.slots.find_or_add(static_cast<std::int64_t>(*datum), unknown_slot);
     if (slot == unknown_slot) {
-        frame.bind(value.variable, *datum, *value.type);
+        frame.bind(way.variable, *datum, *way.type);
         slot = slot_of_solution();
     }
     facts->add(slot);
@@ -145,49 +63,57 @@ void Leaf::sift(const RowBlock& rows) {
     }
     for (std::size_t row = 0; row < rows.size(); ++row)
         passes[row] = !entity_variable || rows.entities[row] != no_value;
-    for (const Use& use : uses)
+    for (const ColumnUse& use : uses)
         for (std::size_t row = 0; row < rows.size(); ++row)
             passes[row] = passes[row] && !rows.is_null(row, use.position);
-    for (const auto [test, position] : direct_tests)
+    for (const auto [test, position] : strategy.tests)
         for (std::size_t row = 0; row < rows.size(); ++row)
             if (passes[row])
                 passes[row] = test->is_true({&rows.value(row, position), 1});
-    if (next_test != nullptr)
-        find_zones(rows);
+    if (auto* by_zone = std::get_if<SolveEachZone>(&strategy.rest))
+        find_zones(*by_zone, rows);
 }
 
-void Leaf::find_zones(const RowBlock& rows) {
-    AreaFilter* filter = goal->filter_for(*next_test, row_variables);
+void Leaf::find_zones(SolveEachZone& way, const RowBlock& rows) {
+    AreaFilter* filter = goal->filter_for(*way.test, way.row_variables);
     if (filter == nullptr)
         return;
     boost::container::small_vector<const Datum*, 4> arguments;
-    for (const Variable input : next_test->sql.inputs) {
-        const Use* use = direct_use_of(input);
-        arguments.push_back(use != nullptr ? &rows.value(0, use->position) : nullptr);
-    }
-    const std::span found = std::span(zones).first(rows.size());
+    for (const std::optional<int> position : way.positions)
+        arguments.push_back(position ? &rows.value(0, *position) : nullptr);
+    const std::span found = std::span(way.zones).first(rows.size());
     filter->find_zones({arguments.data(), arguments.size()}, std::span(passes).first(rows.size()), found);
-    answers.resize(std::max<std::size_t>(answers.size(), std::ranges::max(found) + 1));
+    way.answers.resize(std::max<std::size_t>(way.answers.size(), std::ranges::max(found) + 1));
 }
 
-void Leaf::solve(const RowBlock& rows, std::size_t row) {
-    for (const Use& use : uses) {
+void Leaf::solve_in_zone(SolveEachZone& way, const RowBlock& rows, std::size_t row) {
+    if (!bind(rows, row))
+        return;
+    SolveEachZone::Answer& answer = way.answers[way.zones[row]];
+    if (way.zones[row] != no_zone && !std::exchange(answer.is_tried, true))
+        answer.is_whole = way.parts_with_test == 0 || !goal->begins_to_hold(frame, way.parts_with_test);
+    solve(answer.is_whole ? &answer : nullptr);
+}
+
+bool Leaf::bind(const RowBlock& rows, std::size_t row) {
+    for (const ColumnUse& use : uses) {
         const Datum datum = rows.value(row, use.position);
         const std::optional<Variable>& variable = use.argument.variable;
         if (use.binds)
             frame.bind(variable.value_or(0), datum, *use.type);
         else if (dictionary->intern(datum, *use.type) !=
                  (variable ? frame.value(*variable) : use.argument.constant))
-            return;
+            return false;
     }
-    ZoneAnswer& answer = answers[zones[row]];
-    if (zones[row] != no_zone && !std::exchange(answer.is_tried, true))
-        answer.is_whole = parts_with_it == 0 || !goal->begins_to_hold(frame, parts_with_it);
+    return true;
+}
+
+void Leaf::solve(SolveEachZone::Answer* answer) {
     const auto add = [&] {
         const FactStore::Slot slot = only_slot ? *only_slot : slot_of_solution();
         facts->add(slot);
-        if (answer.is_whole)
-            answer.slots.push_back(slot);
+        if (answer != nullptr)
+            answer->slots.push_back(slot);
         return only_slot.has_value();
     };
     if (goal != nullptr)

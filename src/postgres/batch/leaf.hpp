@@ -1,10 +1,8 @@
 // One leaf's share of the work on each input row.
 #pragma once
 
-#include "engine/facts.hpp"
-
 #include "postgres/batch/batch_context.hpp"
-#include "postgres/batch/row_block.hpp"
+#include "postgres/batch/leaf_strategy.hpp"
 
 namespace phen {
 
@@ -19,59 +17,41 @@ public:
 
     // Adds to the store's current row. Returns true if it may have left something in the memory context.
     bool offer(const RowBlock& rows, std::size_t row) {
-        if (is_direct)
+        if (std::holds_alternative<TestsSuffice>(strategy.rest)) {
             facts->add_if(passes[row], only_slot.value_or(0));
-        if (is_direct || !passes[row])
-            return false;
-        if (const ZoneAnswer& known = answers[zones[row]]; known.is_whole) {
-            for (const FactStore::Slot slot : known.slots)
-                facts->add(slot);
             return false;
         }
-        if (lone_value != nullptr)
-            add_lone_value(rows, row);
-        else
-            solve(rows, row);
+        if (!passes[row])
+            return false;
+        if (auto* by_zone = std::get_if<SolveEachZone>(&strategy.rest))
+            return add_by_zone(*by_zone, rows, row);
+        if (auto* by_value = std::get_if<SlotByValue>(&strategy.rest))
+            add_by_value(*by_value, rows, row);
+        else if (bind(rows, row))
+            solve(nullptr);
         return true;
     }
 
 private:
-    struct ZoneAnswer {
-        bool is_tried = false;
-        bool is_whole = false; // these are the findings of every row in the zone
-        boost::container::small_vector<FactStore::Slot, 2> slots;
-    };
+    bool add_by_zone(SolveEachZone& way, const RowBlock& rows, std::size_t row) {
+        const SolveEachZone::Answer& known = way.answers[way.zones[row]];
+        if (!known.is_whole) {
+            solve_in_zone(way, rows, row);
+            return true;
+        }
+        for (const FactStore::Slot slot : known.slots)
+            facts->add(slot);
+        return false;
+    }
 
-    struct Use {
-        int position;
-        const TypeInfo* type;
-        Argument argument;
-        bool binds; // or else compares
-    };
+    void add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row);
+    void find_zones(SolveEachZone& way, const RowBlock& rows);
+    void solve_in_zone(SolveEachZone& way, const RowBlock& rows, std::size_t row);
 
-    // A test of one column, such as Speed <= 0.5, which needs no variables.
-    struct DirectTest {
-        const ReadyExpression* sql;
-        int position;
-    };
-
-    // The leaf's one column beside the entity, where that is a small value of the row or is worked out from
-    // the row alone. Its datum finds the slot.
-    struct LoneValue {
-        Variable variable;
-        const TypeInfo* type;
-        const ReadyExpression* sql; // null if it is the one argument itself
-        std::vector<int> positions; // of the arguments
-        NumberMap<FactStore::Slot> slots;
-    };
-
-    const Use* direct_use_of(Variable variable) const;
-    void find_shortcuts(ReadyExpressions& expressions);
-    void find_lone_value(ReadyExpressions& expressions, std::span<const Condition> rest);
-    void add_lone_value(const RowBlock& rows, std::size_t row);
-    void find_next_test(std::span<const Condition> rest);
-    void find_zones(const RowBlock& rows);
-    void solve(const RowBlock& rows, std::size_t row);
+    // Returns false if the row does not have the atom's constants and repeated variables.
+    bool bind(const RowBlock& rows, std::size_t row);
+    // Adds the facts that follow from the frame, and lists them in `answer` if there is one.
+    void solve(SolveEachZone::Answer* answer);
     FactStore::Slot slot_of_solution();
 
     FactStore* facts;
@@ -80,23 +60,14 @@ private:
     Dictionary* dictionary;
     Frame frame;
     Goal* goal = nullptr;
-    std::vector<Use> uses;
+    std::vector<ColumnUse> uses;
     std::optional<Variable> entity_variable;
     std::optional<FactStore::Slot> only_slot; // if the leaf has no column but the entity
     NumberMap<FactStore::Slot> slots_by_value;
     Key key;
 
-    std::vector<DirectTest> direct_tests; // the first parts of the condition
-    bool is_direct = false;               // they are all there is to do
+    LeafStrategy strategy;
     std::array<bool, RowBlock::capacity> passes{};
-    std::unique_ptr<LoneValue> lone_value;
-
-    // The next test that the row matters to. If it is a test of areas, rows in one zone fare the same in it.
-    const Condition* next_test = nullptr;
-    std::size_t parts_with_it = 0; // of the condition, if the row matters after them too
-    VariableSet row_variables;
-    std::array<Zone, RowBlock::capacity> zones{};
-    std::vector<ZoneAnswer> answers{1}; // by zone
 };
 
 } // namespace phen

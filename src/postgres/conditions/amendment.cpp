@@ -1,5 +1,6 @@
 #include "language/names.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "postgres/conditions/amendment.hpp"

@@ -1,6 +1,7 @@
 #include "language/compiler.hpp"
 #include "language/names.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "postgres/conditions/compiled_stream.hpp"
