@@ -105,5 +105,5 @@ shard-test:
 	@PROVE_FLAGS="-j2 $$PROVE_FLAGS" PROVE_TESTS='test/tap/shards_*.pl' scripts/test tap
 
 bench:
-	@scripts/packages build server python
+	@scripts/packages build server python bench
 	@scripts/cluster run fsync=on -- bench/run

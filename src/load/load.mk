@@ -1,6 +1,6 @@
 # The phen-load client. PGXS builds one program or one library, so the Makefile includes these rules.
 load_objects := $(patsubst %.cpp,build/%.o,$(sort $(wildcard src/load/*.cpp src/load/*/*.cpp)))
-LOAD_LIBS = -L$(libdir) -lpq -lboost_program_options -larchive -lz
+LOAD_LIBS = -L$(libdir) -lpq -lboost_program_options -larchive -lz -lbz2 -pthread
 
 .PHONY: install-load uninstall-load
 all: build/phen-load

@@ -1,28 +1,26 @@
 #include "load/command/loader.hpp"
+#include "load/command/outcome.hpp"
 #include "load/error.hpp"
+#include "load/live/follow.hpp"
+#include "load/values/numbers.hpp"
+#include "load/values/text.hpp"
 
+#include <clocale>
 #include <iostream>
 
 namespace phen::load {
 namespace {
 
-enum ExitStatus { success = 0, file_not_loaded = 1, wrong_usage = 2, database_failure = 3 };
-
-void complain(const std::string& message) {
-    std::cerr << "phen-load: " << message << '\n';
-}
-
 // One bad file does not keep the others out.
-bool load_files(Connection& connection, const Options& options) {
-    const Stream stream = find_stream(connection, options.stream);
+bool load_files(const Target* target, const Options& options) {
     bool has_loaded_all = true;
     for (const std::string& path : options.files) {
         try {
-            for (const std::string& summary : load_file(connection, stream, options, path))
+            for (const std::string& summary : load_file(target, options, path))
                 if (!options.is_quiet)
                     std::cout << summary << std::endl;
         } catch (const std::runtime_error& error) {
-            if (!connection.is_open())
+            if (target != nullptr && !target->connection.is_open())
                 throw DatabaseError("lost the connection while loading " + display_name(path) + ": " +
                                     error.what());
             complain(display_name(path) + " is not loaded: " + error.what());
@@ -32,9 +30,21 @@ bool load_files(Connection& connection, const Options& options) {
     return has_loaded_all;
 }
 
-ExitStatus load_and_run(const Options& options) {
+ExitStatus load_and_run(Options options) {
+    if (options.is_dry_run) {
+        options.format.has_text_keys = true;
+        return load_files(nullptr, options) ? success : file_not_loaded;
+    }
     Connection connection(options.login);
-    if (!load_files(connection, options)) {
+    const Stream stream = find_stream(connection, options.stream);
+    options.format.has_text_keys = stream.has_text_keys;
+    if (const std::string& vessel = options.format.vessel;
+        !vessel.empty() && !stream.has_text_keys && !parse_integer(vessel))
+        throw UsageError("--mmsi " + shown(vessel) + " is not a number, as this stream's keys are; " +
+                         text_key_advice);
+    if (options.format.is_live)
+        return follow(connection, stream, options);
+    if (const Target target{connection, stream}; !load_files(&target, options)) {
         if (options.runs)
             complain("recognition is not run, as a file is not loaded");
         return file_not_loaded;
@@ -53,6 +63,8 @@ ExitStatus load_and_run(const Options& options) {
 
 int main(int argc, char** argv) {
     using namespace phen::load;
+    // For the names of archives' members, whatever the user's locale.
+    std::setlocale(LC_CTYPE, "C.UTF-8");
     try {
         const std::optional<Options> options = parse_options(argc, argv);
         return options ? load_and_run(*options) : success;

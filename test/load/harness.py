@@ -5,6 +5,7 @@ import os
 import pathlib
 import subprocess
 import tempfile
+import time
 import unittest
 import zipfile
 
@@ -13,6 +14,7 @@ PLAIN = HEADER + (
     "219000001,2024-03-15 10:20:30,11.25,55.5,7.5,120.5,118\n"
     "219000002,2024-03-15 22:05:00,-170.125,-33.75,0.1,3,4\n"
 )
+POSITION = "mmsi, ts, ST_X(geom), ST_Y(geom), sog, cog, heading"
 STORED = [
     "219000001|2024-03-15 10:20:30+00|11.25|55.5|7.5|120.5|118",
     "219000002|2024-03-15 22:05:00+00|-170.125|-33.75|0.1|3|4",
@@ -44,8 +46,23 @@ def scratch_database():
         sql(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-def create_stream():
-    sql("SELECT phen_drop('sea', if_exists => true, cascade => true); SELECT phen_maritime_setup('sea')")
+def create_stream(vessel_key="bigint"):
+    sql("SELECT phen_drop('sea', if_exists => true, cascade => true);"
+        f"SELECT phen_maritime_setup('sea', vessel_key => '{vessel_key}')")
+
+
+def eventually(condition, what):
+    deadline = time.monotonic() + 120
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"never saw {what}")
+        time.sleep(0.05)
+
+
+def peak_memory(process):
+    """In kilobytes."""
+    with open(f"/proc/{process.pid}/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
 
 
 def zipped(members, method=zipfile.ZIP_DEFLATED):
@@ -66,12 +83,12 @@ class LoadTest(unittest.TestCase):
 
     def setUp(self):
         self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
-        sql("TRUNCATE sea.positions, sea.vessels")
+        sql("TRUNCATE sea.positions, sea.vessels, sea.declarations")
 
     @contextlib.contextmanager
     def case(self, name):
         with self.subTest(name):
-            sql("TRUNCATE sea.positions, sea.vessels")
+            sql("TRUNCATE sea.positions, sea.vessels, sea.declarations")
             yield
 
     def write(self, contents, name="ais.csv"):
@@ -90,7 +107,7 @@ class LoadTest(unittest.TestCase):
     def load(self, contents, *options, name="ais.csv", status=0):
         return self.command("--stream", "sea", *options, self.write(contents, name), status=status)
 
-    def positions(self, columns="mmsi, ts, ST_X(geom), ST_Y(geom), sog, cog, heading"):
+    def positions(self, columns=POSITION):
         return sql(f"SELECT {columns} FROM sea.positions ORDER BY mmsi, ts")
 
     def count(self):
@@ -99,6 +116,15 @@ class LoadTest(unittest.TestCase):
     def vessels(self):
         return sql("SELECT mmsi, name, type FROM sea.vessels ORDER BY mmsi")
 
+    def particulars(self):
+        return sql("SELECT * FROM sea.vessels ORDER BY mmsi")
+
+    def declarations(self):
+        return sql("SELECT * FROM sea.declarations ORDER BY mmsi, ts")
+
+    def everything(self):
+        return self.positions(POSITION + ", nav_status") + self.particulars() + self.declarations()
+
     def assert_like_plain(self, contents, *options, **keywords):
         output = self.load(contents, *options, **keywords)
         self.assertEqual(self.positions(), STORED, output)
@@ -106,4 +132,4 @@ class LoadTest(unittest.TestCase):
 
     def assert_refused(self, contents, message, *options, **keywords):
         self.assertIn(message, self.load(contents, *options, status=1, **keywords))
-        self.assertEqual(self.positions() + self.vessels(), [])
+        self.assertEqual(self.everything(), [])

@@ -3,6 +3,8 @@ import bz2
 import gzip
 import io
 import lzma
+import os
+import subprocess
 import tarfile
 import zipfile
 
@@ -11,13 +13,22 @@ from harness import HEADER, PLAIN, STORED, LoadTest, many_rows, zipped
 FIRST, SECOND = PLAIN.splitlines(keepends=True)[1:]
 
 
-def tarred(name, contents):
+def tarred(members, **options):
     buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
-        member = tarfile.TarInfo(name)
-        member.size = len(contents)
-        archive.addfile(member, io.BytesIO(contents))
+    with tarfile.open(fileobj=buffer, mode="w", **options) as archive:
+        for name, contents in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(contents)
+            archive.addfile(member, io.BytesIO(contents))
     return buffer.getvalue()
+
+
+def through(program, contents):
+    return subprocess.run([program, "-qc"], input=contents, stdout=subprocess.PIPE, check=True).stdout
+
+
+def spoiled(contents, at):
+    return contents[:at] + bytes([contents[at] ^ 0x55]) + contents[at + 1:]
 
 
 class Archives(LoadTest):
@@ -33,7 +44,13 @@ class Archives(LoadTest):
             "zip of UTF-16": zipped({"bølge.csv": PLAIN.encode("utf-16")}),
             "gzip in zip": zipped({"a.csv.gz": gzip.compress(plain)}),
             "zip in zip": zipped({"a.zip": zipped({"a.csv": plain})}),
-            "tar": tarred("a.csv", plain),
+            "tar": gzip.compress(tarred({"a.csv": plain})),
+            "two tars": tarred({"a.csv": (HEADER + FIRST).encode()}) + tarred({"b.csv": (HEADER + SECOND).encode()}),
+            "two bzip2s and an empty one": bz2.compress(b"") + bz2.compress(plain[:60]) + bz2.compress(plain[60:]),
+            "zstd": through("zstd", plain),
+            "pzstd": through("pzstd", plain),
+            "zip with a comment": zipped({"a.csv": plain})[:-2] + b"\5\0hello",
+            "zip of many": zipped({"a.csv": plain, **{f"{i}/": "" for i in range(66_000)}}),
         }
         for name, contents in packings.items():
             with self.case(name):
@@ -83,3 +100,45 @@ class Archives(LoadTest):
         ]:
             with self.case(name):
                 self.assert_refused(contents, message)
+
+    def test_damage_between_members_loads_nothing(self):
+        members = {"a.csv": (HEADER + FIRST).encode(), "b.csv": (HEADER + SECOND).encode(), "c.csv": PLAIN.encode()}
+        archive, stored, tar = zipped(members), zipped(members, zipfile.ZIP_STORED), tarred(members)
+        files = {
+            "zip, first header": spoiled(stored, 2),
+            "zip, second header": spoiled(archive, archive.index(b"PK\3\4", 4) + 2),
+            "zip, last header": spoiled(archive, archive.rindex(b"PK\3\4")),
+            "zip, cut in its list": archive[:-30],
+            "two zips": archive + archive,
+            "zip with a damaged zip in it": zipped({"a.csv": PLAIN, "b.zip": spoiled(archive, 2)}),
+            "tar, cut between members": tar[:1024],
+            "tar, cut and then compressed": gzip.compress(tar[:2048]),
+            "tar, header wiped": tar[:1024] + bytes(512) + tar[1536:],
+            "tar, first header": spoiled(tar, 258),
+        }
+        for name, pack in [("gzip", gzip.compress), ("bzip2", bz2.compress), ("xz", lzma.compress),
+                           ("zstd", lambda text: through("zstd", text)), ("pzstd", lambda text: through("pzstd", text))]:
+            first, second = pack((HEADER + FIRST).encode()), pack(SECOND.encode())
+            files[f"{name}, second header"] = first + spoiled(second, 1)
+            files[f"{name}, cut in the second header"] = first + second[:3]
+            files[f"{name}, cut in the second stream"] = first + second[:-3]
+        for name, contents in files.items():
+            with self.case(name):
+                self.assertRegex(self.load(contents, status=1), "damaged|truncated|cannot unpack")
+                self.assertEqual(self.count(), 0)
+
+    def test_accents_in_the_names_of_members(self):
+        plain = PLAIN.encode()
+        for name, contents in {
+            "zip": zipped({"Århus.csv": plain}),
+            "zip from Windows": zipped({"Xrhus.csv": plain}).replace(b"Xrhus", "Århus".encode("cp850")),
+            "tar": tarred({"Århus.csv": plain}),
+            "tar in Latin-1": tarred({"Århus.csv": plain}, format=tarfile.USTAR_FORMAT, encoding="latin-1"),
+        }.items():
+            for pattern in "*.csv", "?rhus.csv", "Å*":
+                with self.case((name, pattern)):
+                    output = self.command("--stream", "sea", "--member", pattern, stdin=contents, env={**os.environ, "LC_ALL": "C"})
+                    self.assertIn("/Århus.csv: loaded 2", output)
+
+    def test_a_pattern_that_matches_nothing_lists_the_members(self):
+        self.assert_refused(zipped({"ais.txt": PLAIN}), '"ais.txt": does not match', "--member", "*.csv")

@@ -14,9 +14,16 @@ class Command(LoadTest):
     def test_wrong_command_lines(self):
         self.assertIn("--stream", self.command("a.csv", status=2))
         for arguments in (["--frobnicate"], ["--separator", "ab"], ["--date-order", "dym"], ["--encoding", "runes"],
-                          ["--header-line", "x"], ["--header-line=-1"], ["--time-format", "DD/MM/YYYY"]):
+                          ["--speed-unit", "mph"], ["--mmsi", ""], ["--header-line", "x"], ["--header-line=-1"], ["--time-format", "DD/MM/YYYY"]):
             with self.subTest(arguments):
                 self.assertIn(arguments[0].split("=")[0], self.command("--stream", "sea", *arguments, status=2))
+
+    def test_a_dry_run_needs_no_server(self):
+        nowhere = {**os.environ, "PGHOST": str(self.folder)}
+        self.assertIn("can load 2 of 3 rows", self.command("--dry-run", self.write(PLAIN + "oops\n"), env=nowhere))
+        self.assertIn("is empty", self.command("--dry-run", self.write(""), env=nowhere, status=1))
+        self.command("--dry-run", "--stream", "sea", self.write(PLAIN))
+        self.assertEqual(self.count(), 0)
 
     def test_connection_options(self):
         user, port = sql("SELECT current_user; SHOW port")

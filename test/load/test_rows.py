@@ -65,6 +65,28 @@ mmsi,ts,lon,lat,sog,Type of mobile
                 self.load(rows(column, *values))
                 self.assertEqual((self.positions("mmsi"), self.vessels()), (["219000001"], []))
 
+    def test_aircraft_and_beacons(self):
+        output = self.load("mmsi,ts,lon,lat,class\n" + "".join(f"{mmsi},1710498030,11,55,A\n" for mmsi in [
+            111219901, 970019901, 972019901, 974019901, 0, 111111111, 982190001, 219000001]))
+        for line in "1: no usable vessel number (line 6)", "1: aircraft (line 2)", "3: distress beacon (lines 3, 4, 5)":
+            self.assertIn("skipped " + line, output)
+        self.assertEqual(self.positions("mmsi"), ["111111111", "219000001", "982190001"])
+
+    def test_aircraft_and_beacons_by_description(self):
+        output = self.load(rows("Type of mobile,msg_type", "Class B,18", "SAR Airborne,", "Undefined,9", "Emergency PIRB,1",
+                                "Search and Rescue Transponder,1", "Man Overboard Device,1"))
+        self.assertIn("skipped 2: aircraft (lines 3, 4)\n  skipped 3: distress beacon (lines 5, 6, 7)", output)
+
+    def test_a_rescue_ship_is_a_ship(self):
+        self.load(rows("ship_type", "SAR", "Search and Rescue vessel", "Aircraft carrier"))
+        self.assertEqual(self.count(), 3)
+
+    def test_padding_and_terminal_codes(self):
+        texts = ["AB@@X7Q", "AB @ @", "\x1b[31mAB\x1b[0m", "\x1b]0;title\x07AB", "A\x9b2JB", "\x1b(BA\x1bcB", "A\u202eB\x7f"]
+        self.load(rows("name,callsign,shiptype,destination", *(",".join([text] * 4) for text in texts)))
+        self.assertEqual(sql("SELECT name, call_sign, type, destination FROM sea.vessels JOIN sea.declarations USING (mmsi)"),
+                         ["AB|AB|ab|AB"] * len(texts))
+
     def test_no_usable_row_is_an_error(self):
         self.assert_refused("mmsi,ts,lon,lat,name\n219000001,1710498030,,,ADA\n", "no usable position (line 2)")
 
@@ -75,6 +97,7 @@ mmsi,ts,lon,lat,sog,Type of mobile
             "80": "tanker", "1024": "tanker", "LNG carrier": "tanker", "69": "passenger", "1012": "passenger",
             "Ro-Ro/Passenger Ship": "passenger", "31": "tug", "52": "tug", "1025": "tug", "Towing long/wide": "tug",
             "37": "pleasure", "HSC": "high-speed", "Fishery Patrol": "law enforcement", "99": "other",
+            "21": "tug", "22": "tug", "23": "other", "1021": "military", "1023": "tug", "1022": "other",
             "Icebreaker": "icebreaker", "0": "", "Undefined": "", "Not available (default)": "",
         }
         self.load(rows("name,vessel_type", *(f"ADA,{written}" for written in types)))

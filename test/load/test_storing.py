@@ -2,18 +2,13 @@
 import contextlib
 import signal
 import subprocess
-import time
 
-from harness import HEADER, PLAIN, STORED, LoadTest, many_rows, sql
+from harness import HEADER, PLAIN, STORED, LoadTest, eventually, many_rows, peak_memory, sql
 
 
 def await_waiting_sessions(count):
     query = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
-    deadline = time.monotonic() + 120
-    while sql(query) != [str(count)]:
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"never saw {count} sessions wait")
-        time.sleep(0.02)
+    eventually(lambda: sql(query) == [str(count)], f"{count} sessions wait")
 
 
 @contextlib.contextmanager
@@ -85,8 +80,7 @@ class Storing(LoadTest):
             loader.stdin.write("mmsi,ts,lon,lat,name\n")
             loader.stdin.writelines(f"{219000000 + i % 500},{1710000000 + i % 500},11,55,ADA\n" for i in range(count))
             loader.stdin.flush()
-            with open(f"/proc/{loader.pid}/status") as status:
-                peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+            peak = peak_memory(loader)
             loader.stdin.close()
             self.assertEqual(loader.wait(), 0)
             return peak

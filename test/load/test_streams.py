@@ -58,7 +58,7 @@ class Adopted(LoadTest):
         self.adopt("CREATE TABLE pings (mmsi varchar(9), ts timestamptz, geom geometry, sog real)")
         self.load_theirs()
         self.assertEqual(sql('SELECT mmsi, sog FROM pings; TABLE "Their sea".vessels'),
-                         ["219000001|7.3", "219000001|ADA|fishing"])
+                         ["219000001|7.3", "219000001|ADA|fishing|||||"])
 
     def test_a_generated_position_cannot_be_loaded(self):
         self.adopt("""CREATE TABLE pings (mmsi integer, ts timestamptz, sog real, x float8, y float8,

@@ -1,8 +1,10 @@
 """Encodings, separators, quotes, and what people put around a table."""
 import csv
 import io
+import shlex
+import subprocess
 
-from harness import HEADER, PLAIN, STORED, LoadTest, many_rows
+from harness import HEADER, PLAIN, STORED, LoadTest, many_rows, zipped
 
 ROWS = PLAIN[len(HEADER):]
 NAMED = "mmsi,timestamp,lon,lat,name,sog\n"
@@ -104,11 +106,43 @@ class Text(LoadTest):
     def test_what_is_no_table(self):
         for contents, message in [
             ("", "the file is empty"),
-            ('{"mmsi": 219000001}', "JSON"),
-            ("!AIVDM,1,1,,A,100000000000000000000000000,0*00\n", "NMEA"),
             ("Dear reader,\nnothing here.\n", "found no table"),
             (bytes(range(128, 256)) * 50, "found no table"),
+            ("x" * 2_000_000, "line 1 is longer than a megabyte"),
+            ("\n" * 2_000_000 + PLAIN, "the first megabyte is blank"),
+            ('<?xml version="1.0"?><vessels></vessels>', "this is XML"),
+            ("<!DOCTYPE html>\n<title>Not found</title>", "a web page"),
+            (b"7z\xbc\xaf\x27\x1c\0\4", "a 7-Zip archive; unpack it first"),
+            (b"SQLite format 3\0", "ogr2ogr"),
+            (zipped({"[Content_Types].xml": "<a/>", "xl/workbook.xml": "<a/>"}), "this is a spreadsheet"),
+            (b"\1\0\2\0\0\0\3\7" * 9, "binary data"),
+            ("mmsi,lon,lat\n219000001,11,55\n", "the reports have no times"),
+            ("mmsi,timestamp,lon,lat\n219000001,30,11,55\n", "the reports have no times"),
+            ("mmsi,ts,x,y\n219000001,1710498030,642000,6150000\n", "projected"),
             (PLAIN + "x" * 2_000_000, "line 4 is longer than a megabyte"),
         ]:
             with self.case(message):
                 self.assert_refused(contents, message)
+
+    def test_parquet_gets_a_command_with_its_name_quoted(self):
+        self.assert_refused(b"PAR1\x15\4", f"""duckdb -csv -c "FROM read_parquet('{self.folder}/a b')" | phen-load --stream sea""",
+                            name="a b")
+        command = self.load(b"PAR1\x15\4", name="it's $HOME", status=1).splitlines()[1]
+        self.assertEqual(shlex.split(command)[3], f"FROM read_parquet('{self.folder}/it''s $HOME')")
+        self.assertIn("-c '", command)
+
+    def test_endless_useless_lines_are_refused_unread(self):
+        for start, filler, message in [(PLAIN + '"open', "\n", "line 4 has an unclosed quote, and the two million lines"),
+                                       (PLAIN, ",,\r", "all empty or malformed"), (PLAIN, '"\n', "all empty or malformed")]:
+            with self.case(filler), subprocess.Popen(["phen-load", "--stream", "sea"], stdin=subprocess.PIPE,
+                                                     stderr=subprocess.PIPE, bufsize=0) as loader:
+                with self.assertRaises(BrokenPipeError):
+                    loader.stdin.write(start.encode())
+                    for _ in range(30):
+                        loader.stdin.write(filler.encode() * 1_000_000)
+                loader.stdin.close()
+                self.assertIn(message, loader.stderr.read().decode())
+                self.assertEqual((loader.wait(), self.count()), (1, 0))
+
+    def test_a_spreadsheets_empty_rows_are_no_fault(self):
+        self.assert_like_plain(PLAIN + ",,,,,,\n" * 1_048_573)

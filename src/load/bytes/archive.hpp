@@ -8,6 +8,7 @@ namespace phen::load {
 // `member` is the path inside the archive, and empty for a file that is no archive.
 using VisitMember = std::function<void(const std::string& member, Input& contents)>;
 
+// Names beyond ASCII need a locale whose characters are UTF-8.
 void for_each_member(Input& file, const VisitMember& visit);
 
 } // namespace phen::load

@@ -82,11 +82,14 @@ Input::Read converted(Input& bytes, const std::string& encoding) {
             line = std::int64_t{1}](std::span<char> into) mutable {
         constexpr std::size_t longest_character = 16;
         std::size_t written = 0;
-        while (written == 0 && !bytes.peek(longest_character).empty()) {
-            std::string_view rest = bytes.peek(longest_character);
+        for (std::size_t least = 1; written == 0 && !bytes.peek(least).empty();) {
+            std::string_view rest = bytes.peek(least);
             const std::size_t before = rest.size();
             written = converter->convert(rest, into);
-            if (rest.size() == before)
+            const bool is_stuck = rest.size() == before;
+            const bool may_be_cut = before >= least && before < longest_character;
+            least = is_stuck ? before + 1 : 1;
+            if (is_stuck && !may_be_cut)
                 throw InputError("line " + std::to_string(line) + " is cut short or is not valid " +
                                  encoding + "; name the encoding with --encoding");
             bytes.consume(before - rest.size());
@@ -107,11 +110,13 @@ bool is_known_encoding(const std::string& name) {
     }
 }
 
-Input decoded(Input& bytes, const std::string& encoding) {
+std::string apparent_encoding(Input& bytes) {
     constexpr std::size_t head_size = 1024;
-    const std::string name =
-        encoding.empty() ? wide_encoding(bytes.peek(head_size).substr(0, head_size)) : encoding;
-    Input text(name.empty() ? unchanged(bytes) : converted(bytes, name));
+    return wide_encoding(bytes.peek(head_size).substr(0, head_size));
+}
+
+Input decoded(Input& bytes, const std::string& encoding) {
+    Input text(encoding.empty() ? unchanged(bytes) : converted(bytes, encoding));
     constexpr std::string_view mark = "\xEF\xBB\xBF";
     while (text.peek(mark.size()).starts_with(mark))
         text.consume(mark.size());
@@ -120,6 +125,13 @@ Input decoded(Input& bytes, const std::string& encoding) {
 
 bool is_utf8(std::string_view text) {
     return std::ranges::all_of(text, is_ascii) || valid_utf8_length(text) == text.size();
+}
+
+std::string from_code_page(std::string_view text, const std::string& code_page) {
+    constexpr std::size_t longest_character = 4;
+    std::string result(longest_character * text.size(), '\0');
+    result.resize(Converter(code_page).convert(text, result));
+    return result;
 }
 
 std::optional<std::string> as_utf8(std::string_view text) {

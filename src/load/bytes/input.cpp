@@ -13,23 +13,29 @@
 namespace phen::load {
 
 void Input::refill(std::size_t least) {
-    std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
-    end_ -= begin_;
-    begin_ = 0;
-    // Twice what is asked for, so that a reader who keeps looking ahead moves each byte once.
-    const std::size_t wanted = 2 * least;
-    buffer_.resize(std::max(buffer_.size(), wanted + block_size));
-    while (end_ < wanted && !ended_) {
+    if (begin_ + least + block_size > buffer_.size()) {
+        std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
+        end_ -= begin_;
+        begin_ = 0;
+        // Twice what is asked for, so that a reader who keeps looking ahead moves each byte once.
+        buffer_.resize(std::max(buffer_.size(), 2 * least + block_size));
+    }
+    while (end_ - begin_ < least && !ended_) {
         const std::size_t count = read_(std::span(buffer_).subspan(end_));
         ended_ = count == 0;
         end_ += count;
     }
 }
 
+void Input::drain() {
+    for (std::string_view rest = peek(1); !rest.empty(); rest = peek(1))
+        consume(rest.size());
+}
+
 Input open_file(const std::string& path, std::function<void(std::size_t, std::size_t)> on_read) {
     std::FILE* const opened = path == "-" ? stdin : std::fopen(path.c_str(), "rb");
     if (opened == nullptr)
-        throw InputError(std::string("cannot open: ") + std::strerror(errno));
+        throw Damaged(std::string("cannot open: ") + std::strerror(errno));
     const std::shared_ptr<std::FILE> file(opened, [](std::FILE* done) {
         if (done != stdin)
             std::fclose(done);
@@ -42,7 +48,7 @@ Input open_file(const std::string& path, std::function<void(std::size_t, std::si
         [file, size, on_read = std::move(on_read), done = std::size_t{0}](std::span<char> into) mutable {
             const std::size_t count = std::fread(into.data(), 1, into.size(), file.get());
             if (std::ferror(file.get()) != 0)
-                throw InputError(std::string("cannot read: ") + std::strerror(errno));
+                throw Damaged(std::string("cannot read: ") + std::strerror(errno));
             on_read(done += count, size);
             return count;
         });

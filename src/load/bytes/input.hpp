@@ -8,6 +8,9 @@
 
 namespace phen::load {
 
+// The most that a line or a record may take up.
+constexpr std::size_t longest_record = std::size_t{1024} * 1024;
+
 class Input {
 public:
     // Fills the start of the span and returns how much, which is zero only at the end.
@@ -18,6 +21,7 @@ public:
     explicit Input(Read read) : read_(std::move(read)) {}
 
     // The next bytes, at least `least` of them unless the input ends. Valid until the next peek.
+    // It waits for no more than that, so a live feed is read as it comes.
     std::string_view peek(std::size_t least) {
         if (end_ - begin_ < least && !ended_)
             refill(least);
@@ -25,6 +29,9 @@ public:
     }
 
     void consume(std::size_t count) { begin_ += count; }
+
+    // Checksums come last, so a layer is only known to be sound once it is read to its end.
+    void drain();
 
 private:
     void refill(std::size_t least);

@@ -5,6 +5,7 @@
 #include "load/values/text.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace phen::load {
 namespace {
@@ -12,12 +13,15 @@ namespace {
 bool agree(const Table& table, Column one, Column another) {
     return std::ranges::all_of(table.sample, [&](const Record& row) {
         const std::optional<double> number = parse_number(row[one]);
-        return row[one] == row[another] || (number && number == parse_number(row[another]));
+        return row[one].empty() || row[another].empty() || row[one] == row[another] ||
+               (number && number == parse_number(row[another]));
     });
 }
 
 std::string column_list(const Table& table) {
     constexpr std::size_t most_listed = 40;
+    if (table.names.empty())
+        return "the file has no columns";
     if (std::ranges::all_of(table.names, &std::string::empty))
         return "there is no header, so give its number, from 1 to " + std::to_string(table.names.size());
     std::vector<std::string> labels;
@@ -45,7 +49,7 @@ std::vector<Candidate> named_for(const Table& table, Role role) {
     std::vector<Candidate> candidates;
     for (Column column = 0; column < table.names.size(); ++column)
         if (const auto suggestion = suggest_role(table.names[column]); suggestion && suggestion->role == role)
-            candidates.push_back({column, suggestion->confidence});
+            candidates.push_back({column, suggestion->confidence, suggestion->nesting});
     return candidates;
 }
 
@@ -59,9 +63,10 @@ std::vector<Column> unnamed_with(const Table& table, const FieldTest& test) {
 
 Column resolve_column(const Table& table, const std::string& option, const std::string& given) {
     const std::string prefix = "--" + option + " " + shown(given);
-    const std::array<FieldTest, 2> matchers{
+    const std::array<FieldTest, 3> matchers{
         [&](std::string_view name) { return name == given; },
-        [&](std::string_view name) { return !keyword(name).empty() && keyword(name) == keyword(given); }};
+        [&](std::string_view name) { return !keyword(name).empty() && keyword(name) == keyword(given); },
+        [&](std::string_view name) { return name.ends_with('.' + given); }};
     for (const FieldTest& matches : matchers) {
         const auto count = std::ranges::count_if(table.names, matches);
         if (count > 1)
@@ -75,18 +80,55 @@ Column resolve_column(const Table& table, const std::string& option, const std::
     return static_cast<Column>(*number - 1);
 }
 
-std::optional<Column> choose(const Table& table, Role role, std::vector<Candidate> candidates) {
-    if (candidates.empty())
-        return std::nullopt;
+std::vector<double> numbers_of(const Table& table, const Columns& columns) {
+    std::vector<double> numbers;
+    for (const Record& row : table.sample)
+        if (const std::optional<double> number = parse_coordinate(row[columns]))
+            numbers.push_back(*number);
+    return numbers;
+}
+
+bool holds_whole_numbers(const Table& table, const Columns& columns) {
+    const std::vector<double> numbers = numbers_of(table, columns);
+    return !numbers.empty() &&
+           std::ranges::all_of(numbers, [](double number) { return number == std::trunc(number); });
+}
+
+Chooser::Chooser(const Table& table, const Format& format) : table(table), format(format) {
+    for (const auto& [role, name] : format.columns)
+        if (name != "none")
+            given_[role] = resolve_column(table, option_for(role).name, name);
+}
+
+Columns Chooser::pick(Role role, std::vector<Candidate> candidates) const {
+    if (is_given(role))
+        return given_.contains(role) ? Columns{given_.at(role)} : Columns();
+    std::erase_if(candidates, [&](const Candidate& candidate) {
+        return std::ranges::any_of(given_,
+                                   [&](const auto& entry) { return entry.second == candidate.column; });
+    });
     const auto rank = [&](const Candidate& candidate) {
-        return std::pair(values_of(table, candidate.column).empty(), candidate.confidence);
+        const bool is_empty = std::ranges::all_of(
+            table.sample, [&](const Record& row) { return is_missing(row[candidate.column]); });
+        return std::tuple(is_empty, candidate.confidence, candidate.nesting);
     };
     std::ranges::stable_sort(candidates, {}, rank);
-    const Candidate& best = candidates.front();
-    for (const Candidate& rival : candidates)
-        if (rank(rival) == rank(best) && !agree(table, best.column, rival.column))
+    const bool must_be_sure = role < Role::imo || role > Role::to_starboard;
+    // An envelope's position is the vessel's last known one, not that of the message.
+    const bool is_position = role == Role::lon || role == Role::lat;
+    Columns columns;
+    for (const Candidate& rival : candidates) {
+        const Candidate& best = candidates.front();
+        const bool is_as_sure = rank(rival) == rank(best);
+        const bool may_stand_in = table.is_sparse && !(is_position && rival.nesting == Nesting::envelope);
+        if (!is_as_sure && !may_stand_in)
+            continue;
+        if (agree(table, best.column, rival.column))
+            columns.push_back(rival.column);
+        else if (is_as_sure && must_be_sure)
             fail_ambiguous(role, table.label(best.column), table.label(rival.column));
-    return best.column;
+    }
+    return columns;
 }
 
 void fail_ambiguous(Role role, const std::string& one, const std::string& another) {

@@ -1,28 +1,20 @@
 #include "load/columns/layout.hpp"
 
+#include "load/columns/kinds.hpp"
+#include "load/columns/units.hpp"
+#include "load/columns/vessel_column.hpp"
 #include "load/error.hpp"
-#include "load/values/numbers.hpp"
 #include "load/values/text.hpp"
 #include "load/values/vessel_text.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 namespace phen::load {
 namespace {
 
-bool is_integer(std::string_view field) {
-    return parse_integer(field).has_value();
-}
-
 bool is_point(std::string_view field) {
     return parse_point(field).has_value();
-}
-
-bool is_ship_mmsi(std::string_view field) {
-    const std::int64_t number = parse_integer(field).value_or(0);
-    return number >= 201'000'000 && number < 776'000'000;
 }
 
 bool looks_like_degrees(std::string_view field) {
@@ -33,69 +25,69 @@ bool looks_like_degrees(std::string_view field) {
 
 class Finder {
 public:
-    Finder(const Table& table, const Format& format) : table_(table), format_(format) {
-        for (const auto& [role, name] : format.columns)
-            if (name != "none")
-                given_[role] = resolve_column(table, option_for(role).name, name);
-    }
+    Finder(const Table& table, const Format& format)
+        : table_(table), format_(format), chooser_(table, format) {}
 
     Layout find() {
-        layout_.width = table_.names.size();
-        layout_.time = find_time_columns(table_, format_);
-        find_position();
-        const bool has_position = layout_.point || (layout_.lon && layout_.lat);
-        if (!has_position && layout_.time.empty())
-            throw NoReports(missing_column_message(table_, Role::time));
-        if (layout_.time.empty())
-            throw InputError(missing_column_message(table_, Role::time));
-        if (!has_position)
-            throw InputError(missing_column_message(table_, layout_.lon ? Role::lat : Role::lon));
-        find_mmsi();
-        layout_.sog = pick(Role::sog);
-        layout_.cog = pick(Role::cog);
-        layout_.heading = pick(Role::heading);
-        layout_.name = pick(Role::name);
-        find_kinds();
-        find_units();
+        if (is_list_of_particulars()) {
+            if (!named_for(table_, Role::draught).empty() || !named_for(table_, Role::destination).empty())
+                layout_.times = find_time_columns(table_, format_);
+            layout_.notes.emplace_back("found no positions, and so read only particulars");
+        } else {
+            layout_.times = find_time_columns(table_, format_);
+            find_position();
+            require_time_and_position();
+        }
+        find_vessel_column(chooser_, layout_);
+        for (const Role role : {Role::sog, Role::cog, Role::heading, Role::name})
+            layout_[role] = chooser_.pick(role);
+        find_kinds(chooser_, layout_);
+        find_particulars();
+        if (layout_.has_position() && !layout_.has(Role::sog) && !chooser_.is_given(Role::sog))
+            layout_.notes.emplace_back(
+                "found no column for the speed, which stops depend on; see --sog-column");
+        // The TACSAT format of fisheries data puts the day first.
+        if (!layout_.times.empty() && keyword(table_.names[layout_.times.front().front()]) == "sidate")
+            layout_.prescribed_order = DateOrder::day_first;
         return layout_;
     }
 
 private:
-    bool is_given(Role role) const { return format_.columns.contains(role); }
-
-    std::optional<Column> pick(Role role) const { return pick(role, named_for(table_, role)); }
-
-    std::optional<Column> pick(Role role, std::vector<Candidate> candidates) const {
-        if (is_given(role))
-            return given_.contains(role) ? std::optional(given_.at(role)) : std::nullopt;
-        std::erase_if(candidates, [&](const Candidate& candidate) {
-            return std::ranges::any_of(given_,
-                                       [&](const auto& entry) { return entry.second == candidate.column; });
+    bool has_values_for(Role role) const {
+        return std::ranges::any_of(named_for(table_, role), [&](const Candidate& candidate) {
+            return !table_.is_sparse || !values_of(table_, candidate.column).empty();
         });
-        return choose(table_, role, std::move(candidates));
     }
 
-    std::vector<double> numbers_of(Column column) const {
-        std::vector<double> numbers;
-        for (const Record& row : table_.sample)
-            if (const std::optional<double> number = parse_coordinate(row[column]))
-                numbers.push_back(*number);
-        return numbers;
+    // Anything that hints at a position rules this out, so that a column which is not recognised is an error.
+    bool is_list_of_particulars() const {
+        const auto is_there = [&](Role role) { return chooser_.is_given(role) || has_values_for(role); };
+        return names_vessels_surely(table_) &&
+               std::ranges::none_of(std::array{Role::lon, Role::lat, Role::point, Role::sog, Role::cog},
+                                    is_there) &&
+               std::ranges::any_of(std::array{Role::name, Role::imo, Role::call_sign, Role::length,
+                                              Role::gear, Role::to_bow, Role::draught},
+                                   is_there) &&
+               unnamed_with(table_, is_point).empty() && unnamed_with(table_, looks_like_degrees).size() < 2;
     }
 
-    // Counts rows or messages, and so identifies nothing.
-    bool is_serial(Column column, std::size_t fewest_rows) const {
-        const std::vector<double> numbers = numbers_of(column);
-        return numbers.size() >= fewest_rows &&
-               std::set(numbers.begin(), numbers.end()).size() == numbers.size();
+    void require_time_and_position() const {
+        if (!layout_.has_position() && layout_.times.empty())
+            throw NoReports("found neither times nor positions; " +
+                            missing_column_message(table_, Role::lon));
+        if (!layout_.has_position())
+            throw InputError(missing_column_message(table_, layout_.has(Role::lon) ? Role::lat : Role::lon));
+        if (layout_.times.empty() && !format_.is_live)
+            throw InputError("the reports have no times; --follow stamps those of a live feed, or else " +
+                             missing_column_message(table_, Role::time));
     }
 
     void find_position() {
-        if (!given_.contains(Role::point)) {
-            layout_.lon = pick(Role::lon);
-            layout_.lat = pick(Role::lat);
+        if (!chooser_.is_given(Role::point) || chooser_.pick(Role::point).empty()) {
+            layout_[Role::lon] = chooser_.pick(Role::lon);
+            layout_[Role::lat] = chooser_.pick(Role::lat);
         }
-        if (layout_.lon && layout_.lat)
+        if (layout_.has_position())
             return;
         std::vector<Candidate> points = named_for(table_, Role::point);
         std::erase_if(points, [&](const Candidate& candidate) {
@@ -103,16 +95,16 @@ private:
         });
         for (const Column column : unnamed_with(table_, is_point))
             points.push_back({column, Confidence::by_values});
-        layout_.point = pick(Role::point, points);
-        if (layout_.point)
-            layout_.lon = layout_.lat = std::nullopt;
-        else if (!layout_.lon && !layout_.lat)
+        layout_[Role::point] = chooser_.pick(Role::point, points);
+        if (layout_.has(Role::point))
+            layout_[Role::lon] = layout_[Role::lat] = {};
+        else if (!layout_.has(Role::lon) && !layout_.has(Role::lat))
             find_position_by_values();
     }
 
     // Two columns of degrees can be told apart only if one goes beyond the poles.
     void find_position_by_values() {
-        const std::vector<Column> columns = unnamed_with(table_, looks_like_degrees);
+        const Columns columns = unnamed_with(table_, looks_like_degrees);
         if (columns.size() != 2)
             return;
         const auto is_longitude = [&](Column column) {
@@ -124,139 +116,103 @@ private:
             throw InputError(table_.label(columns[0]) + " and " + table_.label(columns[1]) +
                              " could each be the longitude or the latitude; name them with --lon-column and "
                              "--lat-column");
-        layout_.lon = columns[is_longitude(columns[0]) ? 0 : 1];
-        layout_.lat = columns[is_longitude(columns[0]) ? 1 : 0];
+        layout_[Role::lon] = {columns[is_longitude(columns[0]) ? 0 : 1]};
+        layout_[Role::lat] = {columns[is_longitude(columns[0]) ? 1 : 0]};
     }
 
-    void find_mmsi() {
-        constexpr std::size_t rows_to_show_a_serial = 20;
-        const std::vector<Candidate> named = named_for(table_, Role::mmsi);
-        std::vector<Candidate> candidates;
-        for (const auto& [column, confidence] : named) {
-            const bool is_exact = confidence == Confidence::exact;
-            if (is_exact || table_.sample.empty() || mostly(table_, column, is_ship_mmsi))
-                candidates.push_back({column, is_exact ? confidence : Confidence::likely});
-            else if (mostly(table_, column, is_integer) &&
-                     !(is_serial(column, rows_to_show_a_serial) &&
-                       (named.size() > 1 || confidence == Confidence::vague)))
-                candidates.push_back({column, confidence});
-        }
-        for (const Column column : unnamed_with(table_, is_ship_mmsi))
-            candidates.push_back({column, Confidence::by_values});
-        const std::optional<Column> column = pick(Role::mmsi, candidates);
-        if (!column)
-            throw InputError(missing_column_message(table_, Role::mmsi));
-        layout_.mmsi = *column;
-        layout_.has_real_mmsis = keyword(table_.names[*column]).find("mmsi") != std::string::npos ||
-                                 mostly(table_, *column, is_ship_mmsi);
-    }
-
-    bool holds_message_types(Column column) const {
-        constexpr std::int64_t last_message_type = 27;
-        const std::vector<double> numbers = numbers_of(column);
-        const bool counts_up =
-            numbers.size() > 3 && std::ranges::adjacent_find(numbers, [](double a, double b) {
-                                      return b != a + 1;
-                                  }) == numbers.end();
-        return !numbers.empty() && !counts_up && std::ranges::all_of(numbers, [](double number) {
-            return number >= 1 && number <= last_message_type;
-        });
-    }
-
-    // A column called "type" may be that of the ship, of the station or of the message.
-    void find_kinds() {
-        const auto is_station = [](std::string_view field) {
-            return station_of_description(field) != Station::unknown;
-        };
-        std::vector<Candidate> stations = named_for(table_, Role::station);
-        std::vector<Candidate> messages = named_for(table_, Role::message_type);
-        std::erase_if(messages,
-                      [&](const Candidate& candidate) { return !holds_message_types(candidate.column); });
-        std::vector<Candidate> types;
-        for (const Candidate& candidate : named_for(table_, Role::type)) {
-            const bool is_unsure = candidate.confidence != Confidence::exact;
-            if (is_unsure && holds_message_types(candidate.column))
-                messages.push_back(candidate);
-            else if (is_unsure && mostly(table_, candidate.column, is_station))
-                stations.push_back(candidate);
-            else
-                types.push_back(candidate);
-        }
-        // A code and its description side by side say the same.
-        const auto holds_codes = [&](const Candidate& type) {
-            return mostly(table_, type.column, is_integer);
-        };
-        if (std::ranges::any_of(types, holds_codes))
-            for (Candidate& type : types)
-                if (!holds_codes(type))
-                    type.confidence = Confidence::vague;
-        layout_.type = pick(Role::type, types);
-        layout_.message_type = pick(Role::message_type, messages);
-        layout_.station = pick(Role::station, stations);
-        if (!layout_.station && !is_given(Role::station))
-            layout_.station = layout_.type;
-    }
-
-    void find_units() {
-        layout_.has_ais_units = format_.has_ais_units;
-        if (layout_.sog)
-            layout_.knots_per_unit = knots_per_unit(table_.names[*layout_.sog]);
-        if (layout_.cog) {
-            // -1 is a common way to say "not available".
-            const std::vector<double> courses = numbers_of(*layout_.cog);
-            const auto is_west_of_north = [](double course) {
-                return course > -49 && course < 0 && course != -1;
+    void find_particulars() {
+        for (const Role role :
+             {Role::imo, Role::call_sign, Role::length, Role::beam, Role::gear, Role::draught,
+              Role::destination, Role::to_bow, Role::to_stern, Role::to_port, Role::to_starboard})
+            layout_[role] = chooser_.pick(role);
+        std::vector<Candidate> statuses = named_for(table_, Role::status);
+        std::erase_if(statuses, [&](const Candidate& candidate) {
+            const auto is_status = [](std::string_view field) {
+                return navigational_status(field) || parse_integer(field) == 15 ||
+                       keyword(field).starts_with("unknown");
             };
-            layout_.has_courses_from_minus_180 =
-                std::ranges::all_of(courses, [](double course) { return std::abs(course) <= 180; }) &&
-                std::ranges::count_if(courses, is_west_of_north) > 1;
-        }
-        if (!layout_.lon || !layout_.lat || layout_.has_ais_units)
-            return;
-        refuse_other_units(*layout_.lon, 360);
-        refuse_other_units(*layout_.lat, 91);
-        const std::vector<double> lons = numbers_of(*layout_.lon);
-        const auto beyond =
-            std::ranges::count_if(lons, [](double lon) { return lon > 180 && lon < 360 && lon != 181; });
-        layout_.has_longitudes_to_360 = std::ranges::none_of(lons, [](double lon) { return lon < 0; }) &&
-                                        (beyond >= 10 || 2 * beyond > std::ssize(lons));
+            return candidate.confidence != Confidence::exact &&
+                   !values_of(table_, candidate.column).empty() &&
+                   !mostly(table_, candidate.column, is_status);
+        });
+        layout_[Role::status] = chooser_.pick(Role::status, statuses);
+        if (!layout_.has(Role::to_bow))
+            find_lettered_dimensions();
     }
 
-    void refuse_other_units(Column column, double limit) const {
-        const std::vector<double> numbers = numbers_of(column);
-        const auto is_beyond = [&](double number) { return std::abs(number) > limit; };
-        if (4 * std::ranges::count_if(numbers, is_beyond) > 3 * std::ssize(numbers))
-            throw InputError("the values of " + table_.label(column) + " are out of range for degrees of " +
-                             (column == layout_.lat ? "latitude" : "longitude") +
-                             "; see --lon-column, --lat-column and --ais-units");
+    // The standard calls the four distances from the antenna A, B, C and D. One such name alone means
+    // nothing.
+    void find_lettered_dimensions() {
+        Columns lettered;
+        for (const char* const letter : {"a", "b", "c", "d"})
+            for (Column column = 0; column < table_.names.size(); ++column)
+                if (lower_case(table_.names[column]) == letter && !layout_.uses(column))
+                    lettered.push_back(column);
+        if (lettered.size() != 4)
+            return;
+        auto column = lettered.begin();
+        for (const Role role : {Role::to_bow, Role::to_stern, Role::to_port, Role::to_starboard})
+            layout_[role] = {*column++};
     }
 
     const Table& table_;
     const Format& format_;
-    std::map<Role, Column> given_;
+    Chooser chooser_;
     Layout layout_;
 };
 
 } // namespace
 
-Layout find_layout(const Table& table, const Format& format) {
-    return Finder(table, format).find();
+bool Layout::uses(Column column) const {
+    const auto holds_it = [&](const Columns& some) { return std::ranges::count(some, column) > 0; };
+    return std::ranges::any_of(columns, holds_it) || std::ranges::any_of(times, holds_it);
 }
 
-std::string describe(const Layout& layout, const Table& table) {
-    std::vector<std::string> parts{"mmsi " + table.label(layout.mmsi),
-                                   "time " + time_label(table, layout.time)};
-    for (const auto& [role, column] : {std::pair("lon ", layout.lon),
-                                       {"lat ", layout.lat},
-                                       {"point ", layout.point},
-                                       {"sog ", layout.sog},
-                                       {"cog ", layout.cog},
-                                       {"heading ", layout.heading},
-                                       {"name ", layout.name},
-                                       {"type ", layout.type}})
-        if (column)
-            parts.push_back(role + table.label(*column));
-    return joined(parts, ", ");
+Layout find_layout(const Table& table, const Format& format) {
+    Layout layout =
+        table.is_sparse ? Finder(rows_from_ships(table), format).find() : Finder(table, format).find();
+    find_units(table, format, layout);
+    return layout;
+}
+
+std::vector<std::string> describe(const Layout& layout, const Table& table) {
+    std::vector<std::string> read;
+    const auto add = [&](const char* name, Role role) {
+        if (layout.has(role))
+            read.push_back(name + (' ' + table.label(layout[role].front())));
+    };
+    add("mmsi", Role::mmsi);
+    if (!layout.times.empty())
+        read.push_back("time " + time_label(table, layout.times.front()));
+    for (const ColumnOption& option : column_options) {
+        const std::string name = option.name;
+        if (option.role != Role::mmsi && option.role != Role::station && option.role != Role::message_type)
+            add(name.substr(0, name.rfind('-')).c_str(), option.role);
+    }
+    add("bow", Role::to_bow);
+    add("stern", Role::to_stern);
+    add("port", Role::to_port);
+    add("starboard", Role::to_starboard);
+
+    constexpr std::size_t most_listed = 60;
+    std::vector<std::string> ignored;
+    std::int64_t unlisted = 0;
+    for (Column column = 0; column < table.names.size(); ++column) {
+        const bool is_blank =
+            table.names[column].empty() && ignored.size() < most_listed && values_of(table, column).empty();
+        if (layout.uses(column) || is_blank)
+            continue;
+        if (ignored.size() < most_listed)
+            ignored.push_back(table.label(column));
+        else
+            ++unlisted;
+    }
+    if (unlisted > 0)
+        ignored.push_back("and " + std::to_string(unlisted) + " more");
+    std::vector<std::string> findings{"columns: " + joined(read, ", ")};
+    if (!ignored.empty())
+        findings.push_back("ignored: " + joined(ignored, ", "));
+    return findings;
 }
 
 } // namespace phen::load

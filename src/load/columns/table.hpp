@@ -1,22 +1,49 @@
-// Finds the table in the start of a text: its separator, its header and a sample of its rows.
+// Named columns and a sample of rows, from delimited text or from JSON.
 #pragma once
 
-#include "load/reports/format.hpp"
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace phen::load {
 
-struct Table {
-    Dialect dialect;
-    std::vector<std::string> names; // one for each column, empty if it has none
-    std::vector<Record> sample;     // views into the text
-    std::size_t body_offset = 0;
-    std::int64_t body_line = 1;
+using Column = std::size_t;
 
-    // For a message: the quoted name, or the number.
-    std::string label(std::size_t column) const;
+// Those that hold one thing. In each row, the first with a value counts.
+using Columns = std::vector<Column>;
+
+struct Record {
+    std::vector<std::string_view> fields; // trimmed and unquoted
+    std::int64_t line = 0;
+    std::int64_t next_line = 1;
+    bool has_stray_quote = false;
+
+    std::string_view operator[](Column column) const {
+        return column < fields.size() ? fields[column] : std::string_view();
+    }
+
+    std::string_view operator[](const Columns& columns) const {
+        for (const Column column : columns)
+            if (const std::string_view field = (*this)[column]; !field.empty())
+                return field;
+        return {};
+    }
+
+    // The number of fields up to the last that is not empty.
+    std::size_t filled_width() const;
 };
 
-// `head` is the start of the text, and `is_whole` tells whether that is all of it.
-Table find_table(std::string_view head, bool is_whole, const Format& format);
+struct Table {
+    static constexpr std::size_t rows_to_sample = 5000;
+
+    std::vector<std::string> names; // one for each column, empty if it has none
+    std::vector<Record> sample;
+    bool is_sparse = false; // as in JSON: each kind of row has columns of its own, and no text is escaped
+    bool may_omit_last_fields = true;
+
+    // For a message: the quoted name, or the number.
+    std::string label(Column column) const;
+};
 
 } // namespace phen::load

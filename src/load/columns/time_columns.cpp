@@ -134,11 +134,12 @@ bool agree(const TimeCandidate& one, const TimeCandidate& another) {
     });
 }
 
-TimeColumns choose_time(const Table& table, std::vector<TimeCandidate> candidates) {
+std::vector<TimeColumns> choose_time(const Table& table, std::vector<TimeCandidate> candidates) {
     const auto rank = [&](const TimeCandidate& candidate) {
         const Column last = candidate.columns.back();
-        return std::tuple(candidate.confidence, says(table, last, "local"),
-                          !says(table, last, "utc") && !says(table, last, "gmt"));
+        const std::optional<Suggestion> named = suggest_role(table.names[last]);
+        return std::tuple(candidate.confidence, named ? named->nesting : Nesting::none,
+                          says(table, last, "local"), !says(table, last, "utc") && !says(table, last, "gmt"));
     };
     std::ranges::stable_sort(candidates, {}, rank);
     const TimeCandidate& surest = candidates.front();
@@ -156,7 +157,20 @@ TimeColumns choose_time(const Table& table, std::vector<TimeCandidate> candidate
         if (doubts(rival) < doubts(*best))
             best = &rival;
     }
-    return best->columns;
+    std::vector<TimeColumns> choices{best->columns};
+    for (const TimeCandidate& rival : candidates)
+        if (table.is_sparse && &rival != best && rival.confidence != Confidence::by_values &&
+            agree(*best, rival))
+            choices.push_back(rival.columns);
+    return choices;
+}
+
+// All that an AIS message itself says of its time, with 60 to 63 for "not available".
+bool holds_seconds_of_minute(const Table& table, Column column) {
+    return mostly(table, column, [](std::string_view field) {
+        const std::int64_t second = parse_integer(field).value_or(-1);
+        return second >= 0 && second < 64;
+    });
 }
 
 // A column is named like a time, but its values are not.
@@ -177,21 +191,29 @@ void explain_unreadable(const Table& table, Column column, const Format& format)
 
 } // namespace
 
-TimeColumns find_time_columns(const Table& table, const Format& format) {
+std::vector<TimeColumns> find_time_columns(const Table& table, const Format& format) {
     if (const auto given = format.columns.find(Role::time); given != format.columns.end()) {
+        if (given->second == "none")
+            return {};
         const Column column = resolve_column(table, "time-column", given->second);
         if (!format.date_column.empty())
-            return {resolve_column(table, "date-column", format.date_column), column};
+            return {{resolve_column(table, "date-column", format.date_column), column}};
         if (!mostly(table, column, is_time_of_day))
-            return {column};
+            return {TimeColumns{column}};
     }
     std::vector<TimeCandidate> candidates = time_candidates(table, format);
     if (!candidates.empty())
         return choose_time(table, std::move(candidates));
-    const std::vector<Candidate> named = named_for(table, Role::time);
+    std::vector<Candidate> named = named_for(table, Role::time);
+    std::erase_if(named, [&](const Candidate& candidate) {
+        return holds_seconds_of_minute(table, candidate.column) ||
+               (table.is_sparse && values_of(table, candidate.column).empty());
+    });
     for (const Candidate& candidate : named)
         explain_unreadable(table, candidate.column, format);
-    return named.empty() ? TimeColumns() : TimeColumns{named.front().column};
+    if (named.empty())
+        return {};
+    return {TimeColumns{named.front().column}};
 }
 
 std::string_view time_text(const Record& row, const TimeColumns& columns, std::string& scratch) {

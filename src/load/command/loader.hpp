@@ -9,8 +9,13 @@ namespace phen::load {
 // "standard input" for "-".
 std::string display_name(const std::string& path);
 
-// Returns the text that reports on the file. If it throws, nothing of the file is stored.
-std::vector<std::string> load_file(Connection& connection, const Stream& stream, const Options& options,
-                                   const std::string& path);
+struct Target {
+    Connection& connection;
+    const Stream& stream;
+};
+
+// Returns the text that reports on the file. If it throws, nothing of the file is stored. A dry run has no
+// target.
+std::vector<std::string> load_file(const Target* target, const Options& options, const std::string& path);
 
 } // namespace phen::load

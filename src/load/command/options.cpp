@@ -17,18 +17,20 @@ namespace po = boost::program_options;
 
 constexpr unsigned help_width = 100;
 
-constexpr const char* usage = R"(phen-load loads AIS reports from delimited text into a maritime stream.
+constexpr const char* usage =
+    R"(phen-load loads AIS reports from delimited text, NMEA or JSON into a maritime stream.
 
 Usage:
   phen-load --stream NAME [OPTION]... [FILE]...
+  phen-load --stream NAME --follow [OPTION]...
 
 A FILE may be compressed or an archive. With no FILE, or for -, it reads standard input.
 Each file loads whole or not at all, and the first row for a vessel and instant wins.
 )";
 
 constexpr const char* exit_statuses = R"(
-Exit status: 0 if all went well, 1 if a file was not loaded, 2 for a wrong command line,
-3 if the server or the stream cannot be reached or recognition fails.
+Exit status: 0 if all went well, 1 if a file was not loaded or --follow dropped reports,
+2 for a wrong command line, 3 if the server or the stream cannot be reached or recognition fails.
 )";
 
 po::typed_value<std::string>* text(const char* placeholder, std::string* target = nullptr) {
@@ -40,7 +42,13 @@ po::options_description general_options(Options& options) {
     auto add = group.add_options();
     add("stream,s", text("NAME", &options.stream), "the stream to load into");
     add("run", po::bool_switch(&options.runs), "recognise once every file is loaded");
+    add("dry-run", po::bool_switch(&options.is_dry_run),
+        "only read the files and report on them, with no server");
     add("member", text("PATTERN", &options.members), "of an archive, load only members such as '*.csv'");
+    add("follow", po::bool_switch(&options.format.is_live),
+        "read standard input without end, and commit every second");
+    add("buffer", po::value<std::int64_t>()->value_name("N"),
+        "the reports that --follow holds for a server that is away");
     add("quiet,q", po::bool_switch(&options.is_quiet), "show neither progress nor counts");
     add("version,V", "show the version");
     add("help,?", "show this help");
@@ -58,6 +66,9 @@ po::options_description format_options(Format& format) {
     add("time-format", text("FORMAT", &format.time.pattern), "epoch, epoch-ms, excel or as for strptime");
     add("ais-units", po::bool_switch(&format.has_ais_units),
         "positions are in 1/10000 minute, speed and course in tenths");
+    add("speed-unit", text("UNIT"), "knots, tenths, km/h or m/s");
+    add("draught-unit", text("UNIT"), "m, dm or ft");
+    add("mmsi", text("KEY", &format.vessel), "the vessel, for a file of one track that names none");
     return group;
 }
 
@@ -105,6 +116,35 @@ DateOrder parse_date_order(const std::string& given) {
                             : DateOrder::year_first;
 }
 
+template <typename Unit>
+std::optional<Unit> parse_unit(const po::variables_map& given, const std::string& option,
+                               std::initializer_list<std::pair<const char*, Unit>> units) {
+    if (given.count(option) == 0)
+        return std::nullopt;
+    const auto& word = given[option].as<std::string>();
+    std::vector<std::string> names;
+    for (const auto& [name, unit] : units)
+        if (names.emplace_back(name) == lower_case(word))
+            return unit;
+    throw UsageError("--" + option + " takes one of " + joined(names, ", ") + ", not " + shown(word));
+}
+
+void complete_following(const po::variables_map& given, Options& options) {
+    if (given.count("buffer") > 0) {
+        const auto reports = given["buffer"].as<std::int64_t>();
+        if (!options.format.is_live || reports < 1)
+            throw UsageError("--buffer goes with --follow, and takes a number of reports from 1");
+        options.buffer = static_cast<std::size_t>(reports);
+    }
+    if (!options.format.is_live)
+        return;
+    if (options.files != std::vector<std::string>{"-"})
+        throw UsageError("--follow reads only standard input; for a file that grows, pipe tail -F into it");
+    if (options.runs)
+        throw UsageError("--run does not go with --follow; phen_schedule() recognises as reports arrive");
+    options.login.is_impatient = true;
+}
+
 void complete_format(const po::variables_map& given, Format& format) {
     if (given.count("separator") > 0)
         format.separator = parse_separator(given["separator"].as<std::string>());
@@ -115,7 +155,17 @@ void complete_format(const po::variables_map& given, Format& format) {
     for (const ColumnOption& option : column_options)
         if (given.count(option.name) > 0)
             format.columns[option.role] = given[option.name].as<std::string>();
+    format.speed_unit = parse_unit<SpeedUnit>(given, "speed-unit",
+                                              {{"knots", SpeedUnit::knots},
+                                               {"tenths", SpeedUnit::tenths},
+                                               {"km/h", SpeedUnit::kilometres_per_hour},
+                                               {"m/s", SpeedUnit::metres_per_second}});
+    format.metres_per_draught_unit =
+        parse_unit<double>(given, "draught-unit", {{"m", 1}, {"dm", 0.1}, {"ft", metres_per_foot}});
 
+    if (given.count("mmsi") > 0 &&
+        (format.vessel.empty() || format.vessel != printable(format.vessel) || !is_utf8(format.vessel)))
+        throw UsageError("--mmsi takes a vessel's key, not " + shown(format.vessel));
     if (format.header_line.value_or(0) < 0)
         throw UsageError("--header-line takes a line number, or 0 for none");
     if (!format.encoding.empty() && !is_known_encoding(format.encoding))
@@ -162,7 +212,9 @@ std::optional<Options> parse_options(int argc, const char* const* argv) {
         return std::nullopt;
     }
 
-    if (options.stream.empty())
+    if (options.is_dry_run && (options.runs || options.format.is_live))
+        throw UsageError("--dry-run goes with neither --run nor --follow");
+    if (options.stream.empty() && !options.is_dry_run)
         throw UsageError("--stream must name the stream to load into");
     if (options.files.empty() && isatty(STDIN_FILENO) != 0)
         throw UsageError("name a file to load, or - for standard input");
@@ -175,6 +227,7 @@ std::optional<Options> parse_options(int argc, const char* const* argv) {
     if (given.count("no-password") > 0)
         options.login.prompt = PasswordPrompt::never;
     complete_format(given, options.format);
+    complete_following(given, options);
     return options;
 }
 

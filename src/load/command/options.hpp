@@ -11,6 +11,8 @@ struct Options {
     std::vector<std::string> files; // "-" is standard input
     std::string members;            // a shell pattern for the members of archives
     bool runs = false;
+    bool is_dry_run = false;
+    std::size_t buffer = 500'000; // reports that --follow holds while it cannot store them
     bool is_quiet = false;
     Login login;
     Format format;

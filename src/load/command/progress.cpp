@@ -14,7 +14,7 @@ constexpr const char* erase_line = "\r\033[K";
 // A line that wraps cannot be erased.
 std::string short_name(const std::string& path) {
     constexpr std::size_t longest = 36;
-    const std::string name = path.substr(path.rfind('/') + 1);
+    const std::string name = printable(path.substr(path.rfind('/') + 1));
     return name.size() <= longest ? name : name.substr(0, longest) + "...";
 }
 
@@ -28,17 +28,16 @@ Progress::~Progress() {
         std::cerr << erase_line;
 }
 
-void Progress::show_reading(std::size_t bytes, std::size_t size) {
+void Progress::show_reading(std::int64_t rows, std::size_t bytes, std::size_t size) {
     const auto now = std::chrono::steady_clock::now();
     if (now < next_update_)
         return;
     next_update_ = now + std::chrono::milliseconds(200);
-    show("read " + counted(rows_, "row") +
-         (size == 0 ? "" : ", " + std::to_string(100 * bytes / size) + "%"));
+    show("read " + counted(rows, "row") + (size == 0 ? "" : ", " + std::to_string(100 * bytes / size) + "%"));
 }
 
-void Progress::show_storing() {
-    show("storing " + counted(rows_, "row"));
+void Progress::show_storing(std::int64_t rows) {
+    show("storing " + counted(rows, "row"));
 }
 
 void Progress::show(const std::string& state) const {

@@ -14,18 +14,15 @@ public:
     Progress& operator=(const Progress&) = delete;
     ~Progress();
 
-    void count_row() { ++rows_; }
-
     // `size` is zero if unknown.
-    void show_reading(std::size_t bytes, std::size_t size);
-    void show_storing();
+    void show_reading(std::int64_t rows, std::size_t bytes, std::size_t size);
+    void show_storing(std::int64_t rows);
 
 private:
     void show(const std::string& state) const;
 
     std::string name_;
     bool is_shown_;
-    std::int64_t rows_ = 0;
     std::chrono::steady_clock::time_point next_update_;
 };
 

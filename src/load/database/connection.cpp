@@ -6,6 +6,7 @@
 #include <array>
 #include <atomic>
 #include <csignal>
+#include <cstdlib>
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -17,14 +18,16 @@ std::atomic<PGcancel*> cancel_request = nullptr;
 
 // Left alone, the server would finish a long statement, holding its locks, before it missed the client.
 void cancel_and_end(int signal) {
-    std::array<char, 256> error{};
-    PQcancel(cancel_request, error.data(), error.size());
+    cancel_statement();
     std::signal(signal, SIG_DFL);
     std::raise(signal);
 }
 
-void cancel_on_interrupt(PGconn* connection) {
+void prepare_cancel(PGconn* connection) {
     PQfreeCancel(cancel_request.exchange(PQgetCancel(connection)));
+}
+
+void cancel_on_interrupt() {
     for (const int signal : {SIGINT, SIGTERM})
         if (std::signal(signal, cancel_and_end) == SIG_IGN)
             std::signal(signal, SIG_IGN);
@@ -41,6 +44,11 @@ const char* ask_password() {
 
 } // namespace
 
+void cancel_statement() {
+    std::array<char, 256> error{};
+    PQcancel(cancel_request, error.data(), error.size());
+}
+
 Connection::Connection(const Login& login) {
     connect(login, login.prompt == PasswordPrompt::always ? ask_password() : nullptr);
     if (!is_open() && login.prompt == PasswordPrompt::if_needed &&
@@ -49,21 +57,33 @@ Connection::Connection(const Login& login) {
             connect(login, password);
     if (!is_open())
         fail();
-    cancel_on_interrupt(connection_.get());
+    prepare_cancel(connection_.get());
+    cancel_on_interrupt();
+}
+
+void Connection::reconnect() {
+    PQreset(connection_.get());
+    if (!is_open())
+        fail();
+    prepare_cancel(connection_.get());
 }
 
 void Connection::connect(const Login& login, const char* password) {
-    const std::array<const char*, 8> keywords{
-        "host", "port", "user", "password", "dbname", "client_encoding", "fallback_application_name",
-        nullptr};
-    const std::array<const char*, 8> values{login.host.c_str(),
-                                            login.port.c_str(),
-                                            login.user.c_str(),
-                                            password,
-                                            login.database.c_str(),
-                                            "UTF8",
-                                            "phen-load",
-                                            nullptr};
+    // A connection string overrides what comes before "dbname".
+    const bool sets_timeout = login.is_impatient && std::getenv("PGCONNECT_TIMEOUT") == nullptr;
+    const std::array<const char*, 10> keywords{
+        "connect_timeout", "tcp_user_timeout",          "host", "port", "user", "password", "dbname",
+        "client_encoding", "fallback_application_name", nullptr};
+    const std::array<const char*, 10> values{sets_timeout ? "5" : "",
+                                             login.is_impatient ? "60000" : "",
+                                             login.host.c_str(),
+                                             login.port.c_str(),
+                                             login.user.c_str(),
+                                             password,
+                                             login.database.c_str(),
+                                             "UTF8",
+                                             "phen-load",
+                                             nullptr};
     connection_.reset(PQconnectdbParams(keywords.data(), values.data(), 1));
 }
 
@@ -119,7 +139,8 @@ Result Connection::checked(Result result) {
     for (const int field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_MESSAGE_HINT})
         if (const char* const more = PQresultErrorField(result.get(), field))
             message.append("\n  ").append(more);
-    throw DatabaseError(message);
+    const char* const sqlstate = PQresultErrorField(result.get(), PG_DIAG_SQLSTATE);
+    throw DatabaseError(message, sqlstate != nullptr ? sqlstate : "");
 }
 
 void Connection::fail() const {

@@ -20,6 +20,7 @@ struct Login {
     std::string user;
     std::string database; // or a connection string
     PasswordPrompt prompt = PasswordPrompt::if_needed;
+    bool is_impatient = false; // gives up on a server that does not answer, so as to try again
 };
 
 class Result {
@@ -36,10 +37,16 @@ private:
     std::unique_ptr<PGresult, decltype(&PQclear)> result_;
 };
 
+// Asks the server to cancel the statement under way. A signal handler may call it.
+void cancel_statement();
+
 // Notices go to standard error. An interrupt cancels the statement under way and ends the program.
 class Connection {
 public:
     explicit Connection(const Login& login);
+
+    // With the same password.
+    void reconnect();
 
     Result execute(const std::string& sql, const std::vector<std::string>& parameters = {});
 

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "load/database/staging.hpp"
-#include "load/database/stream.hpp"
 
 namespace phen::load {
 
 // Starts the transaction in which one file is staged and stored.
 void begin_load(Connection& connection);
 
-// Drops the staging table afterwards.
-void store(Connection& connection, const Stream& stream, const Staged& staged, Tally& tally);
+// A vessel's first declaration in a file is kept even if it repeats the last one stored, as a file for the
+// time between the two may follow. In a live feed it is not.
+void store(Connection& connection, const Stream& stream, const Staged& staged, bool is_live, Tally& tally);
 
 } // namespace phen::load

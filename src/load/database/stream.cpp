@@ -8,6 +8,14 @@
 namespace phen::load {
 namespace {
 
+std::vector<std::string> first_column(const Result& result) {
+    std::vector<std::string> values;
+    values.reserve(result.rows());
+    for (int row = 0; row < result.rows(); ++row)
+        values.push_back(result.text(row, 0));
+    return values;
+}
+
 // A view over a user's table may stand in a constant for a column that the table lacks.
 std::vector<std::string> writable_columns(Connection& connection, const std::string& relation,
                                           const char* among) {
@@ -16,11 +24,24 @@ std::vector<std::string> writable_columns(Connection& connection, const std::str
         " WHERE attrelid = pg_catalog.to_regclass($1) AND attname = ANY ($2::name[]) AND attgenerated = ''"
         " AND pg_catalog.pg_column_is_updatable(attrelid, attnum, true) ORDER BY attnum",
         {relation, among});
-    std::vector<std::string> names;
-    names.reserve(found.rows());
-    for (int row = 0; row < found.rows(); ++row)
-        names.push_back(found.text(row, 0));
-    return names;
+    return first_column(found);
+}
+
+// Streams of 0.1.0 and adopted tables lack these columns, or have namesakes of other types, and a role that
+// was set up to load may have no rights to them. Such a file must still load.
+std::vector<std::string> optional_columns(Connection& connection, const std::string& relation,
+                                          const char* numbers, const char* texts, bool needs_update) {
+    const Result found = connection.execute(
+        "SELECT attname FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type t ON t.oid = atttypid"
+        " WHERE attrelid = pg_catalog.to_regclass($1) AND attgenerated = ''"
+        " AND (attname = ANY ($2::name[]) AND typcategory = 'N' OR attname = ANY ($3::name[]) AND "
+        "typcategory = 'S')"
+        " AND pg_catalog.pg_column_is_updatable(attrelid, attnum, true)"
+        " AND pg_catalog.has_column_privilege(attrelid, attnum, 'SELECT')"
+        " AND pg_catalog.has_column_privilege(attrelid, attnum, 'INSERT')"
+        " AND (NOT $4 OR pg_catalog.has_column_privilege(attrelid, attnum, 'UPDATE')) ORDER BY attnum",
+        {relation, numbers, texts, needs_update ? "true" : "false"});
+    return first_column(found);
 }
 
 bool names_vessels_by_text(Connection& connection, const std::string& relation) {
@@ -35,7 +56,7 @@ bool names_vessels_by_text(Connection& connection, const std::string& relation) 
 
 Stream find_stream(Connection& connection, const std::string& name) {
     const std::string schema = connection.identifier(name);
-    Stream stream{schema + ".positions", schema + ".vessels", {}, {}, {}};
+    Stream stream{schema + ".positions", schema + ".vessels", schema + ".declarations", {}, {}, false};
     if (connection.execute("SELECT WHERE pg_catalog.to_regclass($1) IS NOT NULL", {stream.positions})
             .rows() == 0)
         throw DatabaseError("there is no stream " + shown(name) +
@@ -47,8 +68,14 @@ Stream find_stream(Connection& connection, const std::string& name) {
         if (std::ranges::count(stream.position_columns, column) == 0)
             throw DatabaseError(stream.positions + " has no column " + shown(column) +
                                 " that can be written");
-    if (names_vessels_by_text(connection, stream.positions))
-        stream.mmsi_cast = "::pg_catalog.text";
+    std::ranges::move(optional_columns(connection, stream.positions, "{nav_status}", "{}", false),
+                      std::back_inserter(stream.position_columns));
+    std::ranges::move(
+        optional_columns(connection, stream.vessels, "{imo,length,beam}", "{call_sign,gear}", true),
+        std::back_inserter(stream.vessel_columns));
+    if (optional_columns(connection, stream.declarations, "{draught}", "{destination}", false).size() < 2)
+        stream.declarations.clear();
+    stream.has_text_keys = names_vessels_by_text(connection, stream.positions);
     return stream;
 }
 

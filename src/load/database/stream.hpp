@@ -9,9 +9,10 @@ namespace phen::load {
 struct Stream {
     std::string positions;
     std::string vessels;
+    std::string declarations;                  // empty if there is no such table that can be written
     std::vector<std::string> position_columns; // those of ours that can be written
-    std::vector<std::string> vessel_columns;   // of name and type
-    std::string mmsi_cast;                     // makes a number comparable with the tables' mmsi
+    std::vector<std::string> vessel_columns;   // likewise, without mmsi
+    bool has_text_keys = false;
 };
 
 Stream find_stream(Connection& connection, const std::string& name);

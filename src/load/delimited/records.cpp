@@ -50,6 +50,7 @@ private:
 
     void take_plain_field() {
         const std::size_t begin = at_;
+        record_.has_stray_quote = record_.has_stray_quote || is_at(at_, '"');
         while (!ends_field(at_))
             ++at_;
         record_.fields.push_back(trimmed(text_.substr(begin, at_ - begin)));
@@ -100,15 +101,9 @@ private:
 
 } // namespace
 
-std::size_t Record::filled_width() const {
-    std::size_t width = fields.size();
-    while (width > 0 && fields[width - 1].empty())
-        --width;
-    return width;
-}
-
 std::size_t split_record(std::string_view text, Dialect dialect, Record& record) {
     record.fields.clear();
+    record.has_stray_quote = false;
     record.line = record.next_line++;
     return Splitter(text.substr(0, longest_record), dialect, record).split();
 }

@@ -48,6 +48,8 @@ void DateOrderEvidence::note(const Readings& time, std::string_view text, std::i
 DateOrder DateOrderEvidence::conclude(std::string_view file_name) const {
     if (order_ != DateOrder::unknown || doubt_.empty())
         return order_;
+    if (presumed_ != DateOrder::unknown)
+        return presumed_;
     const bool is_day_first = names_day(file_name, doubtful_.day_first);
     if (is_day_first == names_day(file_name, doubtful_.month_first))
         throw InputError("day and month are ambiguous in " + doubt_ +

@@ -19,8 +19,12 @@ public:
     // matters and remains unknown.
     DateOrder conclude(std::string_view file_name) const;
 
+    // The order that the file's format prescribes, for when no date proves one.
+    void presume(DateOrder order) { presumed_ = order; }
+
 private:
     DateOrder order_ = DateOrder::unknown;
+    DateOrder presumed_ = DateOrder::unknown;
     std::string proof_;
     std::string doubt_; // the first date that reads both ways
     Readings doubtful_;

@@ -24,9 +24,11 @@ constexpr bool is_ascii(char c) {
     return static_cast<unsigned char>(c) < 0x80;
 }
 
-// Without the spaces and control characters at either end.
+constexpr char escape = '\x1B';
+
+// Without the spaces and control characters at either end. An escape stays with the code that it starts.
 constexpr std::string_view trimmed(std::string_view text) {
-    while (!text.empty() && static_cast<unsigned char>(text.front()) <= ' ')
+    while (!text.empty() && static_cast<unsigned char>(text.front()) <= ' ' && text.front() != escape)
         text.remove_prefix(1);
     while (!text.empty() && static_cast<unsigned char>(text.back()) <= ' ')
         text.remove_suffix(1);
@@ -44,8 +46,14 @@ bool is_among(std::string_view word, std::string_view words);
 // Whether the field is empty or one of the usual ways to say so, such as NA or Unknown.
 bool is_missing(std::string_view field);
 
+// Without the codes that steer a terminal, such as ESC [ 31 m. Other control characters become spaces.
+std::string printable(std::string_view text);
+
 // For a message: in quotes, shortened, and harmless to a terminal.
 std::string shown(std::string_view text);
+
+// One word of a shell command.
+std::string shell_word(std::string_view text);
 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator);
 

@@ -3,6 +3,7 @@
 #include "load/values/numbers.hpp"
 #include "load/values/text.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -16,15 +17,17 @@ struct CodeRange {
     const char* type;
 };
 
-// The first match counts. Codes from 1001 are those of NOAA's files from 2015 to 2017.
+// The first match counts. Codes from 1001 are those of NOAA's files from 2015 to 2017, in NOAA's groups. Its
+// table also takes 21 and 22, which the standard gives to hazardous wing-in-ground craft, as tugs.
 constexpr auto code_ranges = std::to_array<CodeRange>({
-    {30, 30, "fishing"},         {31, 32, "tug"},         {33, 33, "dredging"},     {34, 34, "diving"},
-    {35, 35, "military"},        {36, 36, "sailing"},     {37, 37, "pleasure"},     {40, 49, "high-speed"},
-    {50, 50, "pilot"},           {51, 51, "rescue"},      {52, 52, "tug"},          {53, 53, "port tender"},
-    {55, 55, "law enforcement"}, {60, 69, "passenger"},   {70, 79, "cargo"},        {80, 89, "tanker"},
-    {20, 99, "other"},           {1001, 1002, "fishing"}, {1003, 1004, "cargo"},    {1012, 1015, "passenger"},
-    {1016, 1016, "cargo"},       {1017, 1017, "tanker"},  {1019, 1019, "pleasure"}, {1023, 1024, "tanker"},
-    {1025, 1025, "tug"},         {1005, 1022, "other"},
+    {21, 22, "tug"},           {30, 30, "fishing"},         {31, 32, "tug"},         {33, 33, "dredging"},
+    {34, 34, "diving"},        {35, 35, "military"},        {36, 36, "sailing"},     {37, 37, "pleasure"},
+    {40, 49, "high-speed"},    {50, 50, "pilot"},           {51, 51, "rescue"},      {52, 52, "tug"},
+    {53, 53, "port tender"},   {55, 55, "law enforcement"}, {60, 69, "passenger"},   {70, 79, "cargo"},
+    {80, 89, "tanker"},        {20, 99, "other"},           {1001, 1002, "fishing"}, {1003, 1004, "cargo"},
+    {1012, 1015, "passenger"}, {1016, 1016, "cargo"},       {1017, 1017, "tanker"},  {1019, 1019, "pleasure"},
+    {1021, 1021, "military"},  {1023, 1023, "tug"},         {1024, 1024, "tanker"},  {1025, 1025, "tug"},
+    {1005, 1022, "other"},
 });
 
 struct Stems {
@@ -66,6 +69,60 @@ bool mentions(std::string_view text, std::string_view stems) {
     return false;
 }
 
+const char* known_type(std::string_view text) {
+    // In "Cargo ship, other" the main type comes first.
+    for (const std::string_view part : {text.substr(0, text.find_first_of(",(")), text})
+        for (const Stems& description : descriptions)
+            if (mentions(part, description.stems))
+                return description.type;
+    return nullptr;
+}
+
+std::string description_in(std::string_view field) {
+    const std::string text = lower_case(ais_text(field));
+    return mentions(text, "unknown notavailable undefined unspecified") ? "" : text;
+}
+
+struct StatusWord {
+    const char* word;
+    std::int16_t code;
+};
+
+// The first that a description holds counts.
+constexpr auto status_words = std::to_array<StatusWord>({
+    {"engine", 0},
+    {"anchor", 1},
+    {"command", 2},
+    {"restricted", 3},
+    {"constrained", 4},
+    {"moored", 5},
+    {"aground", 6},
+    {"fishing", 7},
+    {"sail", 8},
+    {"hsc", 9},
+    {"wig", 10},
+    {"astern", 11},
+    {"pushing", 12},
+    {"reserved", 13},
+    {"sart", 14},
+    {"underway", 0},
+});
+
+} // namespace
+
+std::string ais_text(std::string_view field) {
+    const bool is_plain = std::ranges::all_of(field, [](char c) { return c >= ' ' && c <= '~'; });
+    const std::string text =
+        is_plain ? std::string(field) : boost::replace_all_copy(printable(field), "\u00A0", " ");
+    std::string words;
+    for (const char c : std::string_view(text).substr(0, text.find('@')))
+        if (c != ' ' || (!words.empty() && words.back() != ' '))
+            words += c;
+    if (words.ends_with(' '))
+        words.pop_back();
+    return is_missing(words) ? "" : words;
+}
+
 std::string type_of_code(std::int64_t code) {
     for (const CodeRange& range : code_ranges)
         if (code >= range.first && code <= range.last)
@@ -73,63 +130,52 @@ std::string type_of_code(std::int64_t code) {
     return "";
 }
 
-} // namespace
-
-std::string vessel_name(std::string_view field) {
-    std::string text(field);
-    boost::replace_all(text, "\u00A0", " ");
-    boost::replace_all(text, "\\\"", "\"");
-    boost::replace_all(text, "\"\"", "\"");
-    std::string name;
-    for (const char c : text) {
-        if (static_cast<unsigned char>(c) > ' ' && c != '\x7F')
-            name += c;
-        else if (!name.empty() && name.back() != ' ')
-            name += ' ';
-    }
-    name.erase(name.find_last_not_of("@ ") + 1);
-    return is_missing(name) ? "" : name;
-}
-
 std::string vessel_type(std::string_view field) {
     if (const std::optional<std::int64_t> code = parse_integer(field))
         return type_of_code(*code);
-    const std::string text = lower_case(vessel_name(field));
-    if (text.empty() || mentions(text, "unknown notavailable undefined unspecified"))
-        return "";
-    // In "Cargo ship, other" the main type comes first.
-    for (const std::string_view part : {std::string_view(text).substr(0, text.find_first_of(",(")), {text}})
-        for (const Stems& description : descriptions)
-            if (mentions(part, description.stems))
-                return description.type;
-    return text;
+    const std::string text = description_in(field);
+    const char* const type = known_type(text);
+    return type != nullptr ? type : text;
 }
 
-Station station_of_description(std::string_view field) {
-    const std::string word = keyword(field);
-    if (is_among(word, "classa classb a b"))
-        return Station::vessel;
-    if (word == "base" || word.find("basestation") != std::string::npos)
-        return Station::base_station;
-    for (const char* const start :
-         {"aton", "aidtonav", "aidstonav", "navaid", "navigationaid", "navigationalaid"})
-        if (word.starts_with(start))
-            return Station::aid_to_navigation;
-    return Station::unknown;
+Gear gear_of(std::string_view field) {
+    if (parse_integer(field))
+        return {"", vessel_type(field)};
+    const std::string text = description_in(field);
+    const char* const type = known_type(text);
+    // Gears have codes such as OTB, and names such as pots_and_traps. Some lists mix in types of ship.
+    if (mentions(text, "trawl sein longlin jigg gillnet pots trap pole troll fixedgear dredgefish") ||
+        (type == nullptr && (text.size() == 2 || text.size() == 3)))
+        return {text, "fishing"};
+    return type != nullptr ? Gear{"", type} : Gear{text, text};
 }
 
-Station station_of_message_type(std::int64_t message_type) {
-    return message_type == 4    ? Station::base_station
-           : message_type == 21 ? Station::aid_to_navigation
-                                : Station::unknown;
+std::optional<std::int32_t> imo_number(std::int64_t number) {
+    const bool has_seven_digits = number >= 1'000'000 && number <= 9'999'999;
+    return has_seven_digits ? std::optional(static_cast<std::int32_t>(number)) : std::nullopt;
 }
 
-// A coast station is 00MIDxxxx and an aid to navigation 99MIDxxxx, where MID is the country.
-Station station_of_mmsi(std::int64_t mmsi) {
-    const auto is_country = [](std::int64_t digits) { return digits >= 201 && digits <= 775; };
-    if (is_country(mmsi / 10'000))
-        return Station::base_station;
-    return mmsi / 10'000'000 == 99 ? Station::aid_to_navigation : Station::unknown;
+std::optional<std::int32_t> imo_number(std::string_view field) {
+    if (field.size() > 3 && is_letter(field.front()) && lower_case(field.substr(0, 3)) == "imo")
+        field = trimmed(field.substr(3));
+    return imo_number(parse_integer(field).value_or(0));
+}
+
+std::optional<std::int16_t> navigational_status(std::int64_t code) {
+    constexpr std::int64_t undefined = 15;
+    return code >= 0 && code < undefined ? std::optional(static_cast<std::int16_t>(code)) : std::nullopt;
+}
+
+std::optional<std::int16_t> navigational_status(std::string_view field) {
+    if (!field.empty() && is_digit(field.front()))
+        if (const std::optional<std::int64_t> code =
+                parse_integer(field.substr(0, field.find_first_of(" :"))))
+            return navigational_status(*code);
+    const std::string text = keyword(field);
+    for (const auto& [word, code] : status_words)
+        if (text.find(word) != std::string::npos)
+            return code;
+    return std::nullopt;
 }
 
 } // namespace phen::load

@@ -1,0 +1,116 @@
+#include "load/columns/units.hpp"
+
+#include "load/error.hpp"
+#include "load/values/text.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace phen::load {
+namespace {
+
+// As gpsd's "scaled": false and AISHub's "FORMAT": "AIS" do.
+bool declares_ais_units(const Table& table) {
+    for (Column column = 0; column < table.names.size(); ++column) {
+        const std::string name = keyword(table.names[column]);
+        const auto says_so = [&](std::string_view field) {
+            return name == "scaled" ? lower_case(field) == "false" : field == "AIS";
+        };
+        if ((name == "scaled" || (name == "format" && table.is_sparse)) && mostly(table, column, says_so))
+            return true;
+    }
+    return false;
+}
+
+bool is_mostly_beyond(const std::vector<double>& numbers, double limit) {
+    const auto is_beyond = [&](double number) { return std::abs(number) > limit; };
+    return 4 * std::ranges::count_if(numbers, is_beyond) > 3 * std::ssize(numbers);
+}
+
+void find_position_units(const Table& table, bool has_ais_units, Layout& layout) {
+    const std::vector<double> lons = numbers_of(table, layout[Role::lon]);
+    const std::vector<double> lats = numbers_of(table, layout[Role::lat]);
+    const auto is_latitude = [](double lat) { return std::abs(lat) <= 91; };
+    const bool may_be_degrees =
+        !lats.empty() && std::ranges::all_of(lats, is_latitude) && !is_mostly_beyond(lons, 360);
+    layout.units.has_positions_in_ais_units = has_ais_units && !may_be_degrees && !layout.has(Role::point);
+    if (layout.units.has_positions_in_ais_units)
+        return;
+    if (has_ais_units)
+        layout.notes.emplace_back("positions are read as degrees, as AIS units would put them all at 0, 0");
+    const auto label = [&](Role role) { return table.label(layout[role].front()); };
+    if (is_mostly_beyond(lons, 360) || is_mostly_beyond(lats, 360))
+        throw InputError(
+            "the values of " + label(Role::lon) + " and " + label(Role::lat) +
+            " are too large for degrees; if they are in 1/10000 minute, give --ais-units, and if they "
+            "are projected, convert them to WGS 84");
+    if (is_mostly_beyond(lats, 91))
+        throw InputError("the values of " + label(Role::lat) +
+                         " are out of range for degrees of latitude; if the two are swapped, name them with "
+                         "--lon-column and --lat-column");
+    const auto beyond =
+        std::ranges::count_if(lons, [](double lon) { return lon > 180 && lon < 360 && lon != 181; });
+    layout.units.has_longitudes_to_360 = std::ranges::none_of(lons, [](double lon) { return lon < 0; }) &&
+                                         (beyond >= 10 || 2 * beyond > std::ssize(lons));
+}
+
+void find_course_units(const Table& table, Layout& layout) {
+    std::vector<double> courses = numbers_of(table, layout[Role::cog]);
+    // -1 is a common way to say "not available".
+    const auto is_west_of_north = [](double course) { return course > -49 && course < 0 && course != -1; };
+    layout.units.has_courses_from_minus_180 =
+        std::ranges::all_of(courses, [](double course) { return std::abs(course) <= 180; }) &&
+        std::ranges::count_if(courses, is_west_of_north) > 1;
+    // These say nothing of the unit, as each may stand for "not available" in either.
+    std::erase_if(courses, [](double course) {
+        return course <= 0 || course == 360 || course == 511 || course == 999 || course >= 3600;
+    });
+    const auto beyond = std::ranges::count_if(courses, [](double course) { return course > 360; });
+    layout.units.has_courses_in_tenths =
+        layout.units.has_positions_in_ais_units ||
+        (holds_whole_numbers(table, layout[Role::cog]) && 2 * beyond > std::ssize(courses));
+    if (layout.units.has_courses_in_tenths && !layout.units.has_positions_in_ais_units)
+        layout.notes.emplace_back("courses are read as tenths of a degree, as most are above 360");
+}
+
+double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout) {
+    constexpr double deepest_in_ais = 25.5;
+    if (const std::optional<double> named = metres_per_unit_in(table.names[layout[Role::draught].front()]))
+        return *named;
+    if (!holds_whole_numbers(table, layout[Role::draught]))
+        return has_ais_units && numbers_of(table, layout[Role::draught]).empty() ? 0.1 : 1;
+    // Digitraffic, the one publisher with these names, leaves the draught as it was sent.
+    const bool is_digitraffic =
+        layout.has(Role::to_bow) &&
+        is_among(keyword(table.names[layout[Role::to_bow].front()]), "referencepointa refa");
+    if (has_ais_units || is_digitraffic)
+        return 0.1;
+    if (std::ranges::max(numbers_of(table, layout[Role::draught])) <= deepest_in_ais)
+        return 1;
+    layout.notes.emplace_back(
+        "draughts are read as tenths of a metre, as all are whole and some are above 25; "
+        "--draught-unit names another");
+    return 0.1;
+}
+
+} // namespace
+
+void find_units(const Table& table, const Format& format, Layout& layout) {
+    const bool has_ais_units = format.has_ais_units || declares_ais_units(table);
+    const auto name_of = [&](Role role) { return layout.has(role) ? table.names[layout[role].front()] : ""; };
+    Units& units = layout.units;
+    if (layout.has_position())
+        find_position_units(table, has_ais_units, layout);
+    find_course_units(table, layout);
+    units.speed = format.speed_unit ? format.speed_unit
+                  : has_ais_units   ? SpeedUnit::tenths
+                                    : speed_unit_in(name_of(Role::sog));
+    units.metres_per_length = metres_per_unit_in(name_of(Role::length)).value_or(1);
+    units.metres_per_beam = metres_per_unit_in(name_of(Role::beam)).value_or(1);
+    if (layout.has(Role::draught))
+        units.metres_per_draught = format.metres_per_draught_unit
+                                       ? *format.metres_per_draught_unit
+                                       : metres_per_draught(table, has_ais_units, layout);
+}
+
+} // namespace phen::load
