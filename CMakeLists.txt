@@ -34,6 +34,8 @@ if(PHEN_FUZZ)
     file(GLOB reader_sources CONFIGURE_DEPENDS src/load/*/*.cpp)
     list(FILTER reader_sources EXCLUDE REGEX "/load/(command|database|live)/|/load/bytes/(archive|compression)")
     add_library(phen_readers STATIC ${reader_sources})
+    # RapidJSON compares an offset from the null pointer of its empty stack, and then allocates.
+    set_source_files_properties(src/load/json/json_reader.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
     target_include_directories(phen_readers PUBLIC src)
     target_link_libraries(phen_readers PUBLIC Boost::headers)
 

@@ -56,6 +56,8 @@ class Arrangements(LoadTest):
             "indented array": json.dumps(RECORDS, indent=2),
             "commas first": f"[{json.dumps(RECORDS[0])}\n,{json.dumps(RECORDS[1])}\n]",
             "comments and a last comma": "// export\n[\n" + lines(*RECORDS, end=", /* ok */\n") + "]\n// end\n",
+            "copied from a page": f"```json\n{json.dumps(RECORDS, indent=1)}\n```\n",
+            "joined in mid-line": '1}}, "MetaData": ' + lines({**RECORDS[0], "mmsi": 219000009})[:-1] + "}\n" + lines(*RECORDS),
             "NaN and null": lines(*({**record, "draught": float("nan"), "name": None} for record in RECORDS)),
             "numbers as strings": json.dumps([{name: str(value) for name, value in r.items()} for r in RECORDS]),
             "boxed, as R does": json.dumps([{name: [value] for name, value in r.items()} for r in RECORDS]),

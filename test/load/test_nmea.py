@@ -39,6 +39,7 @@ class Sentences(LoadTest):
             "Coast Guard": f"{ONE},s26052,d-102,T30.1,r003669945,{WHEN}",
             "date after": f"{ONE} 2024-03-15 10:20:30 UTC",
             "AIS-catcher": f"{ONE} ( MSG: 1, REPEAT: 0, MMSI: 219000001, ppm: 0, timestamp: 20240315102030)",
+            "gpspipe": '{"class":"VERSION","release":"3.22"}\n{"class":"WATCH","nmea":true}\n' + f"2024-03-15 10:20:30: {ONE}",
             "another talker": AT + sentence(position(), talker="BSVDM"),
             "own ship": AT + sentence(position(), talker="AIVDO"),
             "Windows": f"\ufeff{AT}{ONE}\r\n\r\n".encode("utf-16-le"),

@@ -57,6 +57,10 @@ class Particulars(LoadTest):
             self.assertEqual(sql("SELECT extract(hour FROM ts), draught, destination FROM sea.declarations ORDER BY ts"),
                              ["10|6.5|KIEL", "12|7|KIEL", "13|6.5|KIEL", "15|6.5|OSLO"])
 
+    def test_two_spellings_of_an_accent_are_no_change(self):
+        self.load(declaring((10, "6.5,S\u00e8te"), (11, "6.5,Se\u0300te")))
+        self.assertEqual(self.declarations(), ["219000001|2024-03-15 10:00:00+00|6.5|S\u00e8te"])
+
     def test_files_of_declarations_may_come_in_any_order(self):
         for declaration in (10, "6.5,KIEL"), (12, "6.5,KIEL"), (11, "6.5,OSLO"):
             self.load(declaring(declaration))

@@ -53,6 +53,7 @@ class Text(LoadTest):
             "row names": HEADER + "".join(f'"{i + 1}",{row}\n' for i, row in enumerate(ROWS.splitlines())),
             "numbers with a point": PLAIN.replace("219000001", "219000001.0").replace("11.25", "1.125e+01"),
             "grouped digits": PLAIN.replace("219000001", '"219,000,001"').replace("219000002", "219\u00a0000\u00a0002"),
+            "wide figures": PLAIN.replace("11.25", "１１．２５").replace("219000002", "２１９０００００２"),
             "typeset minus": PLAIN.replace(",-", ",\u2212"),
             "hemispheres": PLAIN.replace("-170.125", "170°07'30\"W").replace("-33.75", "S33 45"),
         }

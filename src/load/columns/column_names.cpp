@@ -128,7 +128,7 @@ bool is_foreign(const std::string& parent) {
     return is_among(parent,
                     "destination dest origin departure arrival port ports lastport nextport currentport "
                     "route waypoints receiver receivers station stations device devices owner crs bbox "
-                    "center centre weather wind currentvoyage previous");
+                    "center centre weather wind currentvoyage previous wave max min avg mean average");
 }
 
 // Under any other, a name or a type may be that of a flag or a source.

@@ -73,25 +73,26 @@ std::int64_t store_vessels(Connection& connection, const Stream& stream, Particu
 
 // Keeps a declaration if it differs from the vessel's one before.
 std::int64_t store_declarations(Connection& connection, const Stream& stream, bool is_live) {
-    const std::string destination = normalised(connection, "destination");
+    const std::string declared =
+        "SELECT DISTINCT ON (mmsi, ts) mmsi, ts, draught, CASE WHEN octet_length(destination) > "
+        "length(destination) THEN " +
+        normalised(connection, "destination") +
+        " ELSE destination END AS destination FROM pg_temp.phen_staged"
+        " WHERE ts IS NOT NULL AND (draught IS NOT NULL OR destination IS NOT NULL) ORDER BY mmsi, ts, place";
+    const std::string compared =
+        "SELECT *, lag(ts) OVER w IS NULL AS is_first,"
+        " (draught, destination) IS DISTINCT FROM (lag(draught) OVER w, lag(destination) OVER w) AS is_change"
+        " FROM (" +
+        declared + ") declared WINDOW w AS (PARTITION BY mmsi ORDER BY ts)";
     const std::string repeats_stored =
-        " AND NOT (is_first AND EXISTS (SELECT FROM (SELECT * FROM " + stream.declarations +
-        " d WHERE d.mmsi = s.mmsi AND d.ts <= s.ts ORDER BY d.ts DESC LIMIT 1) d"
-        " WHERE (d.draught, d.destination) IS NOT DISTINCT FROM (s.draught, " +
-        normalised(connection, "s.destination") + ")))";
+        "is_first AND (draught, destination) IS NOT DISTINCT FROM (SELECT (d.draught, d.destination) FROM " +
+        stream.declarations + " d WHERE d.mmsi = s.mmsi AND d.ts <= s.ts ORDER BY d.ts DESC LIMIT 1)";
     return connection
-        .execute(
-            "INSERT INTO " + stream.declarations +
-            " (mmsi, ts, draught, destination)"
-            " SELECT mmsi, ts, draught, " +
-            destination +
-            " FROM (SELECT *, lag(ts) OVER w IS NULL AS is_first, (draught, destination) IS DISTINCT FROM"
-            " (lag(draught) OVER w, lag(destination) OVER w) AS is_change"
-            " FROM (SELECT DISTINCT ON (mmsi, ts) mmsi, ts, draught, destination FROM pg_temp.phen_staged"
-            " WHERE ts IS NOT NULL AND (draught IS NOT NULL OR destination IS NOT NULL) ORDER BY mmsi, ts, "
-            "place) firsts"
-            " WINDOW w AS (PARTITION BY mmsi ORDER BY ts)) s WHERE is_change" +
-            (is_live ? repeats_stored : "") + " ON CONFLICT DO NOTHING")
+        .execute("INSERT INTO " + stream.declarations +
+                 " (mmsi, ts, draught, destination)"
+                 " SELECT mmsi, ts, draught, destination FROM (" +
+                 compared + ") s WHERE is_change" + (is_live ? " AND NOT (" + repeats_stored + ")" : "") +
+                 " ON CONFLICT DO NOTHING")
         .rows_changed();
 }
 

@@ -40,12 +40,22 @@ bool has_sentence(std::string_view line) {
            (line.substr(start + 3).starts_with("VD") || line.find('*', start) != std::string_view::npos);
 }
 
-Kind kind_of(std::string_view head) {
-    const std::vector<std::string_view> lines = first_lines(head, lines_to_tell_by);
+// gpsd says these in JSON even to a client that has asked for NMEA.
+bool is_gpsd_greeting(std::string_view line) {
+    return std::ranges::any_of(
+        std::array{R"({"class":"VERSION")", R"({"class":"DEVICE)", R"({"class":"WATCH")"},
+        [&](const char* start) { return line.find(start) != std::string_view::npos; });
+}
+
+Kind kind_of(std::string_view head, const Format& format) {
+    std::vector<std::string_view> lines = first_lines(head, lines_to_tell_by);
+    std::erase_if(lines, is_gpsd_greeting);
     if (!lines.empty() && is_header_with_position(lines.front()))
         return Kind::delimited;
     if (is_json(lines))
         return Kind::json;
+    if (format.columns.contains(Role::lat) || format.columns.contains(Role::point))
+        return Kind::delimited;
     const auto sentence = std::ranges::find_if(lines, has_sentence);
     return sentence != lines.end() && std::none_of(lines.begin(), sentence, is_header_with_position)
                ? Kind::nmea
@@ -69,18 +79,19 @@ std::size_t live_head_size(Input& text, const Format& format) {
         head = head.substr(0, size);
         // The end of a JSON line that was joined late may hold a sentence.
         const bool is_cut_json = head.find('{') == std::string_view::npos && trimmed(head).ends_with('}');
-        if (!is_cut_json && (kind_of(head) != Kind::delimited || starts_table(head, format)))
+        if (!is_cut_json && (kind_of(head, format) != Kind::delimited || starts_table(head, format)))
             break;
     }
     return size;
 }
 
 void refuse_what_is_no_text(std::string_view head) {
-    if (trimmed(head).empty())
+    if (head.find_first_not_of(" \t\r\n") == std::string_view::npos)
         throw NoReports(head.size() < longest_record ? "the file is empty" : "the first megabyte is blank");
     const std::size_t first_line = line_end(head);
     // An archive whose mark is damaged may hold plain text, and its headers would pass for bad rows.
-    if (head.substr(0, std::min<std::size_t>(first_line, 128)).find('\0') != std::string_view::npos)
+    if (trimmed(head).empty() ||
+        head.substr(0, std::min<std::size_t>(first_line, 128)).find('\0') != std::string_view::npos)
         throw IsBinary();
     if (first_line >= longest_record)
         throw NoReports("line 1 is longer than a megabyte");
@@ -98,7 +109,7 @@ void read_reports(Input& bytes, Intake& intake) {
     const std::string_view head = text.peek(head_size).substr(0, head_size);
     if (format.is_live && head.empty())
         return;
-    switch (kind_of(head)) {
+    switch (kind_of(head, format)) {
     case Kind::nmea:
         return read_nmea(text, intake);
     case Kind::json:

@@ -30,6 +30,12 @@ bool starts_value(std::string_view text) {
     return next.empty() || next.find_first_of(text.starts_with('{') ? "\"'}/" : "{[]\"/") == 0;
 }
 
+// Or the fence around an example that was copied from a page.
+bool is_comment(std::string_view line) {
+    return line.starts_with("//") || line.starts_with("/*") || line.starts_with('*') ||
+           line.starts_with("```");
+}
+
 bool ends_with_object(std::string_view line) {
     return line.ends_with('}') && line.find("{\"") != std::string_view::npos;
 }
@@ -38,7 +44,7 @@ bool ends_with_object(std::string_view line) {
 bool has_value_on_each_line(const std::vector<std::string_view>& lines, bool is_live) {
     if (is_live)
         return !lines.back().ends_with('{') && !lines.back().ends_with('[');
-    if (!starts_value(lines.front()) && !lines.front().starts_with('/'))
+    if (!starts_value(lines.front()) && !is_comment(lines.front()))
         return true;
     const auto is_whole = [](std::string_view line) {
         return (line.starts_with('{') && line.ends_with('}')) ||
@@ -49,7 +55,7 @@ bool has_value_on_each_line(const std::vector<std::string_view>& lines, bool is_
                                         is_whole(lines[1]);
     return starts_with_a_cut_line ||
            std::ranges::adjacent_find(lines, [&](std::string_view line, std::string_view next) {
-               return is_whole(line) && next.find_first_of(",]}/") != 0;
+               return is_whole(line) && next.find_first_of(",]}/`") != 0;
            }) != lines.end();
 }
 
@@ -228,6 +234,8 @@ private:
         const char next = characters_.Peek();
         if (static_cast<unsigned char>(next) <= ' ' || next == ',' || next == ';') {
             characters_.advance();
+        } else if (next == '`') {
+            skip_rest_of_line();
         } else if (!parse_value("") && parser_.GetParseErrorCode() != rapidjson::kParseErrorDocumentEmpty) {
             if (!intake_.format().is_live)
                 refuse_syntax();
@@ -254,10 +262,13 @@ private:
             read_prefix();
             const std::string_view prefix = trimmed(prefix_);
             if (characters_.is_at_line_end()) {
-                if (prefix.empty() || prefix == "," || prefix.starts_with("//") || prefix.starts_with('#'))
+                if (prefix.empty() || prefix == "," || is_comment(prefix) || prefix.starts_with('#'))
                     return is_first ? intake_.pass_over(line) : void();
                 return intake_.skip_malformed(line, Reason::bad_json);
             }
+            // The start of the line is lost, and what follows is only a part of its record.
+            if (prefix.ends_with("\":") || prefix.find('}') != std::string_view::npos)
+                return intake_.skip_malformed(line, Reason::bad_json);
             const std::int64_t before = records_;
             if (parse_value(prefix))
                 continue;
@@ -299,9 +310,7 @@ private:
 } // namespace
 
 bool is_json(const std::vector<std::string_view>& lines) {
-    const auto first = std::ranges::find_if(lines, [](std::string_view line) {
-        return !line.starts_with("//") && !line.starts_with("/*") && !line.starts_with('*');
-    });
+    const auto first = std::ranges::find_if_not(lines, is_comment);
     return (first != lines.end() && starts_value(*first)) ||
            2 * std::ranges::count_if(lines, ends_with_object) >= std::max<std::int64_t>(std::ssize(lines), 1);
 }

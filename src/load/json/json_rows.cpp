@@ -33,11 +33,13 @@ void JsonRows::add(const Record& row) {
     if (!reader_) {
         try {
             if (is_live || !has_room)
-                start_reading();
+                find_columns();
         } catch (const InputError&) {
             if (!is_live || !has_room || table_.sample.size() >= live_rows_to_wait)
                 throw;
         }
+        if (reader_ || nmea_)
+            read_sample();
         return;
     }
     if (is_telling || (is_live && has_room && std::has_single_bit(table_.sample.size()))) {
@@ -73,8 +75,7 @@ void JsonRows::keep(const Record& row) {
     }
 }
 
-void JsonRows::start_reading() {
-    find_columns();
+void JsonRows::read_sample() {
     for (const Record& row : table_.sample)
         read(row);
 }
@@ -118,7 +119,8 @@ void JsonRows::finish() {
     if (!reader_ && !nmea_) {
         if (table_.sample.empty())
             return;
-        start_reading();
+        find_columns();
+        read_sample();
     }
     if (nmea_)
         return nmea_->finish();

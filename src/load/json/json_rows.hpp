@@ -23,7 +23,7 @@ public:
 private:
     bool brings_telling_key();
     void keep(const Record& row);
-    void start_reading();
+    void read_sample();
     void find_columns();
     std::optional<Column> sentence_column() const;
     void read(const Record& row);

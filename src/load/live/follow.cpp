@@ -27,10 +27,12 @@ public:
     ExitStatus run() {
         stop_on_signals();
         std::thread reader([this] { read(); });
+        bool has_failed = false;
         try {
             store_until_finished();
         } catch (const std::exception& error) {
             complain(error.what());
+            has_failed = true;
             backlog_.put_back({});
             request_stop();
         }
@@ -42,7 +44,7 @@ public:
             std::cout << summary(read_) << std::endl;
         if (!input_error_.empty())
             complain("standard input is read no further: " + input_error_);
-        if (const std::size_t left = backlog_.size(); left > 0) {
+        if (const std::size_t left = backlog_.size(); left > 0 || has_failed) {
             complain("stopped with " + counted(static_cast<std::int64_t>(left), "report") + " not stored");
             return database_failure;
         }

@@ -22,7 +22,8 @@ std::optional<Number> parse_plain(std::string_view text, Base... base) {
     return value;
 }
 
-// Replaces the minus sign and the no-break spaces of typesetting.
+// Replaces the minus sign and the no-break spaces of typesetting, and the wide figures of East Asian
+// keyboards.
 std::string in_ascii(std::string_view field) {
     std::string text(field);
     if (std::ranges::all_of(text, is_ascii))
@@ -30,6 +31,8 @@ std::string in_ascii(std::string_view field) {
     boost::replace_all(text, "\u2212", "-");
     for (const char* const space : {"\u00A0", "\u202F", "\u2009"})
         boost::replace_all(text, space, " ");
+    for (const char c : std::string_view("+,-.0123456789"))
+        boost::replace_all(text, std::string{'\xEF', '\xBC', static_cast<char>(c + 0x60)}, std::string(1, c));
     return std::string(trimmed(text));
 }
 
