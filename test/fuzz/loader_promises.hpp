@@ -38,7 +38,7 @@ inline void check_report(const Report& report) {
         promise(is_below(fix->sog, 102.3) && is_below(fix->cog, 360) && is_below(fix->heading, 360),
                 "motion is in range");
     }
-    promise(is_below(report.draught, 511), "a draught is in range");
+    promise(is_below(report.draught, 25.6), "a draught is in range");
     check_text(report.destination);
     if (const auto& particulars = report.particulars)
         for (const std::string& text :

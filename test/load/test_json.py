@@ -121,6 +121,14 @@ class Publishers(LoadTest):
                           MaximumStaticDraught=6.5, Destination="KIEL"),
                 aisstream("PositionReport", 30, MessageID=1, Latitude=55.5, Longitude=11.25, Sog=7.5, Cog=120.5,
                           TrueHeading=118, NavigationalStatus=5, Timestamp=30)),
+            "libais": lines({"id": 1, "mmsi": 219000001, "x": 11.25, "y": 55.5, "sog": 7.5, "cog": 120.5, "true_heading": 118,
+                             "nav_status": 5, "timestamp": 30, "tagblock_timestamp": WHEN},
+                            {"id": 5, "mmsi": 219000001, "imo_num": 9074729, "callsign": "OX1", "name": "ADA", "type_and_cargo": 70,
+                             "dim_a": 80, "dim_b": 20, "dim_c": 7, "dim_d": 8, "draught": 6.5, "destination": "KIEL",
+                             "tagblock_timestamp": WHEN + 1}),
+            "a time in each part": (json.dumps({"data": {"nodes": [{
+                "staticData": {**without(hub, "NAVSTAT", "HEADING"), "draught": 6.5, "timestamp": WHEN - 999},
+                "lastPositionUpdate": {**without(RECORDS[0], "mmsi"), "navigationalStatus": "MOORED"}}]}}), hub_rows),
             "AIS-catcher": lines(*timed("rxtime", "20240315102030", "20240315102031")),
             "AIS-catcher by HTTP": json.dumps({"protocol": "jsonaiscatcher", "encodetime": "20240315102099",
                                                "msgs": timed("rxtime", "20240315102030", "20240315102031")}),
@@ -151,6 +159,7 @@ class Publishers(LoadTest):
             with self.case(name):
                 output = self.load(contents)
                 self.assertEqual(self.everything(), rows, output)
+                self.assertNotIn("no usable", output)
 
     def test_a_base_stations_clock_is_no_time_for_ships(self):
         self.assert_refused(lines(GPSD_STATION, GPSD_STATION, GPSD_POSITION), "the reports have no times")
@@ -224,6 +233,7 @@ class Faults(LoadTest):
             (lines(*RECORDS) + '{"a":' * 100, "line 3 is nested more than 64 levels"),
             (lines(*RECORDS, {"name": "x" * 2_000_000}), "line 3 is in a record that is longer than a megabyte"),
             ('[{"name": "' + "\n" * 3_000_000, "not valid JSON"),
+            ("[]\n" * 2_000_001, "all empty or malformed"),
             ("[" + "\n" * 3_000_000, "longer than a megabyte"),
             (lines(*({**RECORDS[0], f"key{i}": 1} for i in range(10_001))), "more than 10000 different keys"),
         ]:

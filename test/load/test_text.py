@@ -134,6 +134,7 @@ class Text(LoadTest):
 
     def test_endless_useless_lines_are_refused_unread(self):
         for start, filler, message in [(PLAIN + '"open', "\n", "line 4 has an unclosed quote, and the two million lines"),
+                                       (HEADER.replace(",heading", ',"heading'), "\n", "line 1 has an unclosed quote"),
                                        (PLAIN, ",,\r", "all empty or malformed"), (PLAIN, '"\n', "all empty or malformed")]:
             with self.case(filler), subprocess.Popen(["phen-load", "--stream", "sea"], stdin=subprocess.PIPE,
                                                      stderr=subprocess.PIPE, bufsize=0) as loader:

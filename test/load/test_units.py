@@ -83,3 +83,7 @@ class Others(LoadTest):
             with self.case((header, values)):
                 self.load(rows(header, *values), *options)
                 self.assertEqual(sql("SELECT draught FROM sea.declarations ORDER BY mmsi"), stored)
+
+    def test_a_draught_that_cannot_be(self):
+        self.assertIn("draughts beyond 25.5 metres", self.load(rows("draught", 25.5, 65)))
+        self.assertEqual(sql("SELECT draught FROM sea.declarations"), ["25.5"])

@@ -12,15 +12,20 @@
 
 namespace phen::load {
 
-void Input::refill(std::size_t least) {
-    if (begin_ + least + block_size > buffer_.size()) {
+void Input::make_room() {
+    // Only once more is used up than is left, so that a reader who keeps looking ahead moves each byte once.
+    if (begin_ >= end_ - begin_) {
         std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
         end_ -= begin_;
         begin_ = 0;
-        // Twice what is asked for, so that a reader who keeps looking ahead moves each byte once.
-        buffer_.resize(std::max(buffer_.size(), 2 * least + block_size));
     }
+    buffer_.resize(std::max(buffer_.size(), end_ + block_size));
+}
+
+void Input::refill(std::size_t least) {
     while (end_ - begin_ < least && !ended_) {
+        if (buffer_.size() - end_ < block_size)
+            make_room();
         const std::size_t count = read_(std::span(buffer_).subspan(end_));
         ended_ = count == 0;
         end_ += count;

@@ -34,6 +34,7 @@ public:
     void drain();
 
 private:
+    void make_room();
     void refill(std::size_t least);
 
     Read read_;

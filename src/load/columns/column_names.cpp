@@ -41,7 +41,8 @@ constexpr auto known_names = std::to_array<Names>({
     {Role::heading, exact, "heading trueheading hdg truehead hdt sihe"},
     {Role::name, exact, "vesselname shipname shipsname craftname boatname nameofship"},
     {Role::name, likely, "name navn nimi nom nombre"},
-    {Role::type, exact, "vesseltype shiptype typeofship typeofvessel shipandcargotype typeofshipandcargo"},
+    {Role::type, exact,
+     "vesseltype shiptype typeofship typeofvessel shipandcargotype typeofshipandcargo typeandcargo"},
     {Role::type, likely, "type typename vesselclass vesselgroup shipgroup crafttype skipstype"},
     {Role::imo, exact, "imo imonum imoid lrimoshipno"},
     {Role::call_sign, exact, "callsign ircs radiocallsign kallesignal"},
@@ -128,7 +129,7 @@ bool is_foreign(const std::string& parent) {
     return is_among(parent,
                     "destination dest origin departure arrival port ports lastport nextport currentport "
                     "route waypoints receiver receivers station stations device devices owner crs bbox "
-                    "center centre weather wind currentvoyage previous wave max min avg mean average");
+                    "center centre weather wind previous wave max min avg mean average");
 }
 
 // Under any other, a name or a type may be that of a flag or a source.

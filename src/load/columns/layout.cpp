@@ -146,7 +146,7 @@ private:
         Columns lettered;
         for (const char* const letter : {"a", "b", "c", "d"})
             for (Column column = 0; column < table_.names.size(); ++column)
-                if (lower_case(table_.names[column]) == letter && !layout_.uses(column))
+                if (lower_case(table_.leaf(column)) == letter && !layout_.uses(column))
                     lettered.push_back(column);
         if (lettered.size() != 4)
             return;

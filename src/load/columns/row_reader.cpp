@@ -62,7 +62,8 @@ void RowReader::read(const Record& row) {
     report.vessel = std::move(*sender);
     report.timing = intake_.timing(row.line, written_time(row));
     std::optional<double> unchecked_speed;
-    if (has_no_fix || !layout_.has_position()) {
+    if (has_no_fix || !layout_.has_position() ||
+        (is_sparse_ && message == 0 && gives_only_particulars(row))) {
         ++intake_.tally().without_position;
     } else if (!report.timing) {
         intake_.skip(row.line, Reason::no_time);
@@ -72,12 +73,17 @@ void RowReader::read(const Record& row) {
     } else {
         intake_.skip(row.line, Reason::no_position);
     }
-    if (const std::optional<double> draught = parse_number(field(row, Role::draught)))
-        report.draught = size_in_metres(*draught * layout_.units.metres_per_draught);
+    report.draught = draught(row);
     if (const std::string_view destination = field(row, Role::destination); !destination.empty())
         report.destination = ais_text(text(row, destination));
     Particulars news = has_particulars_ ? particulars(row, intake_.known(report.vessel)) : Particulars();
     intake_.take(std::move(report), std::move(news), unchecked_speed);
+}
+
+bool RowReader::gives_only_particulars(const Record& row) const {
+    const auto has = [&](Role role) { return !field(row, role).empty(); };
+    return std::ranges::none_of(std::array{Role::lon, Role::lat, Role::point, Role::sog}, has) &&
+           std::ranges::any_of(std::array{Role::name, Role::type, Role::call_sign, Role::draught}, has);
 }
 
 // A short row may leave out empty fields at its end, but the position must be seen to be complete.
@@ -200,6 +206,15 @@ std::optional<float> RowReader::size(const Record& row, Role whole, double unit,
         return std::nullopt;
     return size_in_metres(parse_number(field(row, one_part)).value_or(0) +
                           parse_number(field(row, other_part)).value_or(0));
+}
+
+std::optional<float> RowReader::draught(const Record& row) {
+    const double metres =
+        parse_number(field(row, Role::draught)).value_or(0) * layout_.units.metres_per_draught;
+    if (metres < deepest_draught + 0.01)
+        return size_in_metres(metres);
+    intake_.note("draughts beyond 25.5 metres are left out; see --draught-unit");
+    return std::nullopt;
 }
 
 Particulars RowReader::particulars(const Record& row, ParticularSet known) {

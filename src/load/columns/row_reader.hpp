@@ -16,6 +16,7 @@ public:
 
 private:
     std::string_view field(const Record& row, Role role) const { return row[layout_[role]]; }
+    bool gives_only_particulars(const Record& row) const;
     bool has_right_width(const Record& row) const;
     std::optional<VesselKey> vessel(const Record& row, std::optional<std::int64_t> number);
     void skip_without_vessel(const Record& row);
@@ -24,6 +25,7 @@ private:
     std::optional<double> add_motion(const Record& row, bool is_long_range, Fix& fix);
     std::optional<float> size(const Record& row, Role whole, double unit, Role one_part,
                               Role other_part) const;
+    std::optional<float> draught(const Record& row);
     Particulars particulars(const Record& row, ParticularSet known);
     std::string text(const Record& row, std::string_view field);
 

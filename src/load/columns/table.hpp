@@ -42,6 +42,10 @@ struct Table {
     bool is_sparse = false; // as in JSON: each kind of row has columns of its own, and no text is escaped
     bool may_omit_last_fields = true;
 
+    // The two parts of a name such as "report.position.lat". The first is empty if it has no dot.
+    std::string_view parent(Column column) const;
+    std::string_view leaf(Column column) const;
+
     // For a message: the quoted name, or the number.
     std::string label(Column column) const;
 };

@@ -135,10 +135,15 @@ bool agree(const TimeCandidate& one, const TimeCandidate& another) {
 }
 
 std::vector<TimeColumns> choose_time(const Table& table, std::vector<TimeCandidate> candidates) {
+    const std::vector<Candidate> latitudes = named_for(table, Role::lat);
     const auto rank = [&](const TimeCandidate& candidate) {
         const Column last = candidate.columns.back();
         const std::optional<Suggestion> named = suggest_role(table.names[last]);
-        return std::tuple(candidate.confidence, named ? named->nesting : Nesting::none,
+        // Where each part of a record has its own time, that beside the position counts.
+        const bool is_beside_position = std::ranges::any_of(latitudes, [&](const Candidate& latitude) {
+            return table.parent(latitude.column) == table.parent(last);
+        });
+        return std::tuple(candidate.confidence, !is_beside_position, named ? named->nesting : Nesting::none,
                           says(table, last, "local"), !says(table, last, "utc") && !says(table, last, "gmt"));
     };
     std::ranges::stable_sort(candidates, {}, rank);

@@ -74,7 +74,7 @@ void find_course_units(const Table& table, Layout& layout) {
 }
 
 double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout) {
-    constexpr double deepest_in_ais = 25.5;
+
     if (const std::optional<double> named = metres_per_unit_in(table.names[layout[Role::draught].front()]))
         return *named;
     if (!holds_whole_numbers(table, layout[Role::draught]))
@@ -85,7 +85,7 @@ double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout
         is_among(keyword(table.names[layout[Role::to_bow].front()]), "referencepointa refa");
     if (has_ais_units || is_digitraffic)
         return 0.1;
-    if (std::ranges::max(numbers_of(table, layout[Role::draught])) <= deepest_in_ais)
+    if (std::ranges::max(numbers_of(table, layout[Role::draught])) <= deepest_draught)
         return 1;
     layout.notes.emplace_back(
         "draughts are read as tenths of a metre, as all are whole and some are above 25; "

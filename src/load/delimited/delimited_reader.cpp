@@ -14,7 +14,8 @@ namespace {
 void read_rows(Input& text, const TextTable& table, RowReader& reader) {
     Record row;
     row.next_line = table.body_line;
-    std::int64_t open_quote = 0; // the last line with text, if it leaves a quote open
+    // The last line with text, if it leaves a quote open.
+    std::int64_t open_quote = table.header_has_stray_quote ? table.body_line - 1 : 0;
     try {
         for (auto rest = text.peek(longest_record); !rest.empty(); rest = text.peek(longest_record)) {
             const std::size_t size = split_record(rest, table.dialect, row);

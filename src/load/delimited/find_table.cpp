@@ -147,6 +147,7 @@ TextTable find_table(std::string_view head, bool is_whole, const Format& format)
     if (best.header) {
         for (const std::string_view name : best.header->record.fields)
             table.names.push_back(as_utf8(name).value_or(""));
+        table.header_has_stray_quote = best.header->record.has_stray_quote;
         table.body_offset = best.header->end;
         table.body_line = best.header->record.next_line;
     }

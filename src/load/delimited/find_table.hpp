@@ -11,6 +11,7 @@ struct TextTable : Table {
     Dialect dialect;
     std::size_t body_offset = 0;
     std::int64_t body_line = 1;
+    bool header_has_stray_quote = false;
 };
 
 // `head` is the start of the text, and `is_whole` tells whether that is all of it.

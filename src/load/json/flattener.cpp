@@ -12,6 +12,7 @@ namespace phen::load {
 namespace {
 
 constexpr std::size_t longest_key_kept = 100;
+constexpr std::size_t usual_width = 32;
 
 } // namespace
 
@@ -221,7 +222,7 @@ void Flattener::put_own(const Field& field, std::size_t top) {
 }
 
 void Flattener::emit(const Frame& object) {
-    row_.fields.clear();
+    row_.fields.assign(std::min(names_.size(), usual_width), {});
     row_.line = object.line;
     for (std::size_t i = object.first_field; i < fields_.size(); ++i)
         put_own(fields_[i], object.node);

@@ -2,6 +2,7 @@
 
 #include "load/bytes/lines.hpp"
 #include "load/error.hpp"
+#include "load/json/characters.hpp"
 #include "load/json/flattener.hpp"
 #include "load/json/json_rows.hpp"
 #include "load/values/logged_time.hpp"
@@ -58,81 +59,6 @@ bool has_value_on_each_line(const std::vector<std::string_view>& lines, bool is_
                return is_whole(line) && next.find_first_of(",]}/`") != 0;
            }) != lines.end();
 }
-
-// The text as RapidJSON reads it, which is why some names are in its style. A zero is the end.
-class Characters {
-public:
-    using Ch = char;
-
-    Characters(Input& text, bool stops_at_line_end) : text_(text), stops_at_line_end_(stops_at_line_end) {}
-
-    char Peek() {
-        if (at_ == block_.size() && !next_block())
-            return '\0';
-        const char c = block_[at_];
-        return c <= '\r' && stops_at_line_end_ && (c == '\n' || c == '\r') ? '\0' : c;
-    }
-
-    char Take() {
-        const char c = Peek();
-        if (c != '\0')
-            advance();
-        return c;
-    }
-
-    std::size_t Tell() const { return before_block_ + at_; }
-
-    // Only parsing in place would call these.
-    char* PutBegin() { return nullptr; }
-    void Put(char /*c*/) {}
-    std::size_t PutEnd(char* /*begin*/) { return 0; }
-
-    bool is_at_end() { return at_ == block_.size() && !next_block(); }
-    bool is_at_line_end() { return is_at_end() || block_[at_] == '\n' || block_[at_] == '\r'; }
-    std::int64_t line() const { return line_; }
-
-    // At least so many of the next characters, unless the text ends.
-    std::string_view ahead(std::size_t count) {
-        if (block_.size() - at_ < count)
-            next_block(count);
-        return block_.substr(at_, count);
-    }
-
-    // Also past a line end or a zero.
-    char advance() {
-        const char c = block_[at_++];
-        if (c == '\r')
-            after_cr_ = Tell();
-        line_ += c == '\r' || (c == '\n' && after_cr_ != Tell() - 1) ? 1 : 0;
-        return c;
-    }
-
-    void start_record() { record_start_ = Tell(); }
-
-private:
-    bool next_block(std::size_t least = 1) {
-        if (Tell() - record_start_ > longest_record) {
-            start_record();
-            throw OverLimit("line " + std::to_string(line_) +
-                            " is in a record that is longer than a megabyte");
-        }
-        text_.consume(at_);
-        before_block_ += at_;
-        at_ = 0;
-        block_ = {};
-        block_ = text_.peek(least).substr(0, Input::block_size);
-        return !block_.empty();
-    }
-
-    Input& text_;
-    bool stops_at_line_end_;
-    std::string_view block_;
-    std::size_t at_ = 0;
-    std::size_t before_block_ = 0;
-    std::size_t record_start_ = 0;
-    std::size_t after_cr_ = std::string_view::npos;
-    std::int64_t line_ = 1;
-};
 
 struct Events : rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Events> {
     Events(Flattener& flattener, const Characters& characters)
@@ -270,8 +196,11 @@ private:
             if (prefix.ends_with("\":") || prefix.find('}') != std::string_view::npos)
                 return intake_.skip_malformed(line, Reason::bad_json);
             const std::int64_t before = records_;
-            if (parse_value(prefix))
+            if (parse_value(prefix)) {
+                if (records_ == before)
+                    intake_.pass_over(line);
                 continue;
+            }
             // Part of the line's list has been taken, and the rest is lost.
             if (records_ > before && !intake_.format().is_live)
                 refuse_syntax();

@@ -61,7 +61,8 @@ bool JsonRows::brings_telling_key() {
     for (; columns_seen_ < table_.names.size(); ++columns_seen_) {
         const std::string& name = table_.names[columns_seen_];
         const std::optional<Suggestion> suggestion = suggest_role(name);
-        is_telling = is_telling || (suggestion && suggestion->role != Role::other) || lower_case(name) == "d";
+        is_telling = is_telling || (suggestion && suggestion->role != Role::other) ||
+                     lower_case(table_.leaf(columns_seen_)) == "d";
     }
     return is_telling;
 }

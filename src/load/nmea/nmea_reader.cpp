@@ -16,6 +16,7 @@ constexpr const char* from_tags = "tag blocks";
 constexpr const char* from_gatehouse = "$PGHP lines";
 constexpr const char* from_before = "before the sentences";
 constexpr const char* from_after = "after the sentences";
+constexpr const char* from_arrival = "arrival";
 constexpr const char* from_record = "the records";
 
 constexpr std::size_t longest_tag = 64;
@@ -158,6 +159,8 @@ void NmeaReader::take(std::string_view payload, std::string_view time, std::int6
     report.line = line;
     report.vessel = intake_.format().has_text_keys ? VesselKey(std::to_string(message.mmsi)) : message.mmsi;
     report.timing = intake_.timing(line, time);
+    if (report.timing && time.empty())
+        origins_of_times_.insert(from_arrival);
     report.draught = message.draught;
     report.destination = std::move(message.destination);
     if (!gives_ship_position(message.type))

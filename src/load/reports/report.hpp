@@ -53,6 +53,9 @@ struct Report {
     bool declares() const { return timing && (draught || !destination.empty()); }
 };
 
+// In metres, the most that AIS can say.
+constexpr double deepest_draught = 25.5;
+
 // Nothing for a position off the globe, or for 0, 0, which a receiver without a fix reports.
 std::optional<Point> on_earth(Point point);
 
