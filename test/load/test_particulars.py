@@ -68,7 +68,7 @@ class Particulars(LoadTest):
 
     def test_a_list_of_vessels(self):
         output = self.assert_like_plain(zipped({"ais.csv": PLAIN, "ships.csv": "mmsi,name,imo\n219000001,ADA,9074729\n",
-                                                "ports.csv": "id,name,size\n1,Kiel,3\n"}))
+                                                "ports.csv": "oid,name,size\n1,Kiel,3\n", "fleet.csv": "cfr,name\nDNK1,BO\n"}))
         self.assertIn("read only particulars", output)
         self.assertEqual(self.particulars(), ["219000001|ADA||9074729||||"])
 

@@ -34,8 +34,10 @@ class Speeds(LoadTest):
 
     def test_a_doubt_stops_and_names_the_option(self):
         contents = rows("speed", 3, 96, 120)
-        self.assert_refused(contents, "the speed 96 on line 3 may be in tenths of a knot, and the distances covered do not settle "
-                                      "it; choose with --speed-unit")
+        self.assert_refused(contents, "the speeds, such as 96 on line 3, may be in tenths of a knot, and the distances covered "
+                                      "do not settle it; choose with --speed-unit")
+        self.assert_refused(rows("speed", 3, 1023), "--speed-unit")
+        self.assert_refused(sailing([30, 30, 1, 1], knots=3), "--speed-unit")
         for unit, stored in ("tenths", ["0.3", "9.6", "12"]), ("knots", ["3", "96", ""]):
             with self.case(unit):
                 self.load(contents, "--speed-unit", unit)
@@ -47,6 +49,9 @@ class Speeds(LoadTest):
                 self.assert_refused(sailing([speed] * 30), f"--speed-unit {unit} or")
                 self.load(sailing([speed] * 30), "--speed-unit", unit)
                 self.assertEqual(set(self.positions("round(sog::numeric, 2)")), {"12.00"})
+
+    def test_a_feed_is_not_read_in_two_units(self):
+        self.assertIn("--speed-unit", self.command("--stream", "sea", "--follow", stdin=sailing([30, 30], knots=3).encode(), status=1))
 
     def test_a_name_may_give_the_unit(self):
         self.load(rows("SPEED (KNOTSx10)", 96))

@@ -29,15 +29,25 @@ public:
         : table_(table), format_(format), chooser_(table, format) {}
 
     Layout find() {
-        if (is_list_of_particulars()) {
-            if (!named_for(table_, Role::draught).empty() || !named_for(table_, Role::destination).empty())
-                layout_.times = find_time_columns(table_, format_);
-            layout_.notes.emplace_back("found no positions, and so read only particulars");
-        } else {
+        if (!is_list_of_particulars()) {
             layout_.times = find_time_columns(table_, format_);
             find_position();
             require_time_and_position();
+            return with_other_columns();
         }
+        layout_.notes.emplace_back("found no positions, and so read only particulars");
+        try {
+            if (!named_for(table_, Role::draught).empty() || !named_for(table_, Role::destination).empty())
+                layout_.times = find_time_columns(table_, format_);
+            return with_other_columns();
+        } catch (const InputError& error) {
+            // Such a list must not keep out the positions in the same archive.
+            throw NoReports(error.what());
+        }
+    }
+
+private:
+    Layout with_other_columns() {
         find_vessel_column(chooser_, layout_);
         for (const Role role : {Role::sog, Role::cog, Role::heading, Role::name})
             layout_[role] = chooser_.pick(role);
@@ -52,7 +62,6 @@ public:
         return layout_;
     }
 
-private:
     bool has_values_for(Role role) const {
         return std::ranges::any_of(named_for(table_, role), [&](const Candidate& candidate) {
             return !table_.is_sparse || !values_of(table_, candidate.column).empty();
@@ -62,7 +71,12 @@ private:
     // Anything that hints at a position rules this out, so that a column which is not recognised is an error.
     bool is_list_of_particulars() const {
         const auto is_there = [&](Role role) { return chooser_.is_given(role) || has_values_for(role); };
-        return names_vessels_surely(table_) &&
+        // Any list may have an "oid".
+        const auto is_about_vessels = [&](const Candidate& key) {
+            return key.confidence != Confidence::vague &&
+                   !is_among(keyword(table_.leaf(key.column)), "oid uid");
+        };
+        return std::ranges::any_of(named_for(table_, Role::mmsi), is_about_vessels) &&
                std::ranges::none_of(std::array{Role::lon, Role::lat, Role::point, Role::sog, Role::cog},
                                     is_there) &&
                std::ranges::any_of(std::array{Role::name, Role::imo, Role::call_sign, Role::length,

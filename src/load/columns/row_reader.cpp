@@ -122,8 +122,11 @@ void RowReader::skip_without_vessel(const Record& row) {
         intake_.note("some vessel keys are not numbers, such as " + shown(key) + "; " + text_key_advice);
         has_noted_keys_ = true;
     }
-    const bool is_something_else = is_sparse_ && key.empty() && !has_position;
-    intake_.skip_malformed(row.line, is_something_else ? Reason::no_report : Reason::no_vessel);
+    if (!has_position)
+        return intake_.skip_malformed(row.line,
+                                      is_sparse_ && key.empty() ? Reason::no_report : Reason::no_vessel);
+    intake_.count_row();
+    intake_.skip(row.line, Reason::no_vessel);
 }
 
 std::string_view RowReader::written_time(const Record& row) {

@@ -114,15 +114,11 @@ void Intake::settle(Report& report) {
             report.timing->time = *report.timing->if_month_first;
         report.timing->if_month_first.reset();
     }
-    if (report.fix && has_speeds_in_tenths())
-        report.fix->sog = report.fix->sog_if_tenths;
-}
-
-bool Intake::has_speeds_in_tenths() {
-    const bool are_tenths = speeds_.conclude() == SpeedUnit::tenths;
-    if (are_tenths)
-        note("speeds are in tenths of a knot, by the distances covered; --speed-unit names another");
-    return are_tenths;
+    // What is already stored cannot be read again.
+    if (report.fix && speeds_.conclude() == SpeedUnit::tenths)
+        throw InputError(
+            "by the distances covered, the speeds are in tenths of a knot; choose with --speed-unit "
+            "tenths or --speed-unit knots");
 }
 
 void Intake::refuse_if_nothing_usable() const {
@@ -137,7 +133,11 @@ void Intake::refuse_if_nothing_usable() const {
 
 Conclusions Intake::conclude() {
     refuse_if_nothing_usable();
-    return {date_order_.conclude(tally_.source) == DateOrder::month_first, has_speeds_in_tenths()};
+    const Conclusions conclusions{date_order_.conclude(tally_.source) == DateOrder::month_first,
+                                  speeds_.conclude() == SpeedUnit::tenths};
+    if (conclusions.has_speeds_in_tenths)
+        note("speeds are in tenths of a knot, by the distances covered; --speed-unit names another");
+    return conclusions;
 }
 
 } // namespace phen::load

@@ -57,7 +57,7 @@ public:
 
 private:
     void settle(Report& report);
-    bool has_speeds_in_tenths();
+
     void refuse_if_nothing_usable() const;
 
     const Format& format_;

@@ -52,15 +52,15 @@ double in_knots(double speed, SpeedUnit unit) {
 }
 
 void SpeedEvidence::note(const Report& report, double speed) {
-    if (speed < 0 || speed >= no_speed_in_tenths)
+    if (speed < 0 || speed > no_speed_in_tenths)
         return;
     are_all_whole_ = are_all_whole_ && speed == std::trunc(speed);
-    const bool may_mean_none = std::trunc(speed) == no_speed_rounded;
-    if (may_mean_none)
+    if (std::trunc(speed) == no_speed_rounded)
         return;
     if (speed > fastest_ship && doubt_.empty())
-        doubt_ = std::to_string(std::lround(speed)) + " on line " + std::to_string(report.line);
-    if (legs_ < enough_legs)
+        doubt_ = ", such as " + std::to_string(std::lround(speed)) + " on line " +
+                 std::to_string(report.line) + ",";
+    if (legs_ < enough_legs && speed != no_speed_in_tenths)
         extend_leg(report, speed);
 }
 
@@ -103,9 +103,10 @@ SpeedUnit SpeedEvidence::conclude() const {
                     std::string("by the distances covered, the speeds are not in knots; choose with "
                                 "--speed-unit ") +
                     name + " or --speed-unit knots");
-    if (are_all_whole_ && !doubt_.empty() && fitting(SpeedUnit::knots) <= fitting(SpeedUnit::tenths))
+    const std::int64_t lead_of_knots = fitting(SpeedUnit::knots) - fitting(SpeedUnit::tenths);
+    if (are_all_whole_ && (lead_of_knots < 0 || (lead_of_knots == 0 && !doubt_.empty())))
         throw InputError(
-            "the speed " + doubt_ +
+            "the speeds" + doubt_ +
             " may be in tenths of a knot, and the distances covered do not settle it; choose with "
             "--speed-unit tenths or --speed-unit knots");
     return SpeedUnit::knots;
