@@ -24,7 +24,7 @@ endif()
 find_package(Boost 1.74 REQUIRED)
 
 file(GLOB core_sources CONFIGURE_DEPENDS src/algebra/*.cpp src/language/*.cpp src/engine/*.cpp
-     src/drawing/*.cpp src/spatial/*.cpp)
+     src/engine/*/*.cpp     src/drawing/*.cpp src/spatial/*.cpp)
 add_library(phen_core STATIC ${core_sources})
 target_include_directories(phen_core PUBLIC src)
 target_link_libraries(phen_core PUBLIC Boost::headers)

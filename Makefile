@@ -15,7 +15,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" control/phen.c
 # control/NAME-1.0/ makes the install script NAME--1.0.sql, and control/NAME-1.0--1.1/ an update script.
 script_folders := $(patsubst %/,%,$(wildcard control/*-*/))
 script_of = build/$(subst ----,--,$(subst -,--,$(notdir $(1)))).sql
-sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine drawing spatial postgres/*))))
+sources := $(sort $(wildcard $(addsuffix /*.cpp,$(addprefix src/,algebra language engine engine/* drawing spatial postgres/*))))
 
 MODULE_big = phen
 MODULEDIR = extension

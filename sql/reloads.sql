@@ -43,11 +43,16 @@ TRUNCATE ais;
 INSERT INTO ais SELECT mmsi, ts + '1 minute', sog FROM reports(0, 4310);
 SELECT verdict();
 
--- The archive comes again, a second earlier.
+-- The archive comes again, a second earlier. The last day now lacks its first reports, so the past stays sealed until
+-- it has as many again.
 CALL start_over();
 TRUNCATE ais;
 INSERT INTO ais SELECT mmsi, ts - '1 second'::interval, sog FROM reports(0, 4310);
+CALL phen_run('sea');
+SELECT horizon FROM phen_streams;
+INSERT INTO ais SELECT * FROM reports(2880, 2880);
 SELECT verdict();
+SELECT horizon IS NULL FROM phen_streams;
 
 -- It comes again day by day, with corrections. The first day is left alone until the others join it to the window.
 CALL start_over();
@@ -57,13 +62,13 @@ CALL phen_run('sea');
 INSERT INTO ais SELECT mmsi, ts, least(sog, 10) FROM reports(1440, 4310);
 SELECT verdict();
 
--- The oldest report is withdrawn, and then earlier days are loaded, newest first.
+-- Deleting the oldest reports is a purge. Earlier days, loaded newest first, count once those reports are back.
 CALL start_over(2880);
 DELETE FROM ais WHERE ts = minute(2880);
 CALL phen_run('sea');
 INSERT INTO ais SELECT * FROM reports(1440, 2870);
 CALL phen_run('sea');
-INSERT INTO ais SELECT * FROM reports(0, 1430);
+INSERT INTO ais SELECT * FROM reports(0, 1430) UNION ALL SELECT * FROM reports(2880, 2880);
 SELECT verdict();
 
 -- Whole days in a default partition are no strays.
@@ -72,13 +77,13 @@ DELETE FROM ais WHERE ts = minute(2880);
 CALL phen_refresh('sea');
 SELECT verdict();
 
--- A few rows replace all that there was, long behind the clock. They could be stragglers, until a refresh asks for them.
+-- A few rows replace all that there was, long behind the clock. They are stragglers, even to a refresh.
 CALL start_over(0, 130);
 CALL phen_run('sea', minute(10000));
 TRUNCATE ais;
 INSERT INTO ais SELECT mmsi, ts - '1 second'::interval, sog FROM reports(0, 130, 1);
 CALL phen_refresh('sea');
-SELECT verdict();
+SELECT count(*), max(horizon) FROM sea.reporting, phen_streams;
 
 -- A report from 1970 is withdrawn by taking its time away.
 CALL start_over();

@@ -8,11 +8,11 @@
 CREATE TABLE ais AS SELECT * FROM reports(0, 530);
 CALL start_stream('sea');
 
--- Released versions have stored these fingerprints, so they must never change. They add to those of
--- test/unit/codec_test.cpp what only the server knows: the names of types, and the text of conditions.
-SELECT p.name, to_hex(p.computed_as)
-FROM phen_catalog.phenomenon p JOIN phen_catalog.stream s ON s.id = p.stream_id
-WHERE s.name = 'sea' AND NOT p.is_input ORDER BY p.id;
+-- Stored state is filed under these identities, so they must never change. They add to those of
+-- test/unit/codec_test.cpp what only the server knows: the encodings of types, and the text of conditions.
+SELECT p.name, to_hex(p.identity), ARRAY(SELECT to_hex(unnest(p.nodes)))
+FROM phen_catalog.part p JOIN phen_catalog.stream s ON s.id = p.stream_id
+WHERE s.name = 'sea' ORDER BY p.name;
 SELECT division, key, entity FROM phen_catalog.working_memory
 WHERE stream_id = (SELECT id FROM phen_catalog.stream WHERE name = 'sea') ORDER BY key;
 

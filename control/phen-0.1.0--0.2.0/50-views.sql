@@ -35,19 +35,27 @@ SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolu
                                WHEN s.query_time IS NULL THEN 'new' ELSE 'idle' END) ||
            CASE WHEN untracked.names = '{}' THEN ''
                 ELSE '; late changes to untracked inputs (' || pg_catalog.array_to_string(untracked.names, ', ') ||
+                     ') need phen_refresh' END ||
+           CASE WHEN inputs.stale = '{}' THEN ''
+                ELSE '; stale inputs (' || pg_catalog.array_to_string(inputs.stale, ', ') ||
                      ') need phen_refresh' END AS status,
        w.last_error, untracked.names AS untracked_inputs,
        (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
         FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
        CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures,
-       s.inexact_repairs
+       s.inexact_repairs, inputs.horizon, s.keep, s.follow_changes, s.on_error, inputs.stale AS stale_inputs
 FROM phen_catalog.visible_stream s
 LEFT JOIN phen_catalog.sharding h ON h.stream_id = s.id
 LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id
 LEFT JOIN LATERAL phen_catalog.schedule_status(j.stream_id) w ON true
 CROSS JOIN LATERAL (
     SELECT ARRAY(SELECT u.name FROM phen_catalog.untracked_input u WHERE u.stream_id = s.id ORDER BY 1)
-) untracked (names);
+) untracked (names)
+CROSS JOIN LATERAL (
+    SELECT pg_catalog.max(CASE WHEN s.format = 1 THEN p.purged_before ELSE p.horizon END),
+           coalesce(pg_catalog.array_agg(p.name ORDER BY p.name) FILTER (WHERE p.stale_from IS NOT NULL), '{}')
+    FROM phen_catalog.phenomenon p WHERE p.stream_id = s.id
+) inputs (horizon, stale);
 COMMENT ON VIEW phen_streams IS 'Each stream''s settings, clock and health.';
 
 CREATE OR REPLACE VIEW phen_phenomena WITH (security_barrier) AS
@@ -68,7 +76,7 @@ SELECT s.name AS stream, r.id AS run_id,
        r.started_at, CASE WHEN r.is_finished THEN r.updated_at END AS finished_at,
        r.updated_at - r.started_at AS duration,
        r.from_time, r.query_time, r.target_time,
-       r.batches, r.rows_read, r.rows_skipped, r.rows_late, r.rows_written
+       r.batches, r.rows_read, r.rows_skipped, r.rows_late, r.rows_written, r.repair, r.repaired_until
 FROM phen_catalog.visible_stream s
 JOIN phen_catalog.run r ON r.stream_id = s.id;
 COMMENT ON VIEW phen_runs IS 'The run under way, as of its last batch, and recent runs.';

@@ -11,22 +11,88 @@ Spans without(SpanView spans, SpanView others) {
     return rest;
 }
 
-void compare_spans(const Key& key, SpanView before, SpanView after, Changes& changes) {
-    poll_interrupts();
-    const Spans gone = without(before, after);
-    auto next_gone = gone.begin();
-    for (const Span span : without(after, before)) {
-        poll_interrupts();
-        for (; next_gone != gone.end() && next_gone->start < span.start; ++next_gone)
-            changes.push_back({key, next_gone->start, next_gone->end, std::nullopt});
-        if (next_gone != gone.end() && next_gone->start == span.start)
-            changes.push_back({key, span.start, (next_gone++)->end, span.end});
-        else
-            changes.push_back({key, span.start, std::nullopt, span.end});
-    }
-    for (; next_gone != gone.end(); ++next_gone)
-        changes.push_back({key, next_gone->start, next_gone->end, std::nullopt});
+Key node_key(const Output& output, const Key& head) {
+    Key key(head.size());
+    for (std::size_t i = 0; i < head.size(); ++i)
+        key[output.columns[i]] = head[i];
+    return key;
 }
+
+Table unsettled_by_head(const Output& output, const Flow& flow) {
+    Table table =
+        select_spans(flow.table, [&](const Row&, Span span) { return span.end >= flow.frontier.ends; });
+    for (Row& row : table)
+        row.key = head_key(output, row.key);
+    normalise(table, Kind::dynamic);
+    return table;
+}
+
+class Comparer {
+public:
+    Comparer(const Output& compared, const Flow& found, const Comparison& how, Time begins_at)
+        : output(compared), flow(found), comparison(how), beginning(begins_at) {}
+
+    void compare(const Key& key, SpanView before, SpanView after) {
+        poll_interrupts();
+        const Key head = head_key(output, key);
+        if (!comparison.is_partial) {
+            match(head, without(before, after), without(after, before));
+            return;
+        }
+        Spans settled;
+        Spans unsettled;
+        std::ranges::partition_copy(after, std::back_inserter(settled), std::back_inserter(unsettled),
+                                    [&](Span span) { return span.end < flow.frontier.ends; });
+        Spans undecided;
+        Spans gone;
+        std::ranges::partition_copy(without(before, settled), std::back_inserter(undecided),
+                                    std::back_inserter(gone),
+                                    [&](Span span) { return may_yet_start(key, span.start, unsettled); });
+        match(head, gone, without(settled, before));
+        if (!undecided.empty())
+            left_alone.push_back({head, std::move(undecided)});
+    }
+
+    Changes changes;
+    Table left_alone;
+
+private:
+    bool may_yet_start(const Key& key, Time start, SpanView unsettled) const {
+        const auto fits = [](Value pending, Value value) { return pending == no_value || pending == value; };
+        return start >= flow.frontier.starts ||
+               std::ranges::binary_search(unsettled, start, {}, &Span::start) ||
+               std::ranges::any_of(flow.frontier.pending, [&](const PendingStart& point) {
+                   return point.start == start && std::ranges::equal(point.key, key, fits);
+               });
+    }
+
+    void match(const Key& head, const Spans& gone, const Spans& come) {
+        auto next_gone = gone.begin();
+        for (const Span span : come) {
+            poll_interrupts();
+            for (; next_gone != gone.end() && next_gone->start < span.start; ++next_gone)
+                withdraw(head, *next_gone);
+            if (next_gone != gone.end() && next_gone->start == span.start)
+                changes.push_back({head, span.start, (next_gone++)->end, span.end});
+            else if (span.end >= comparison.adds_from)
+                changes.push_back({head, span.start, std::nullopt, span.end});
+        }
+        for (; next_gone != gone.end(); ++next_gone)
+            withdraw(head, *next_gone);
+    }
+
+    void withdraw(const Key& head, Span span) {
+        if (span.start >= beginning || (span.end > beginning && !comparison.is_new_text))
+            changes.push_back({head, span.start, span.end, std::nullopt});
+        else if (span.end > beginning)
+            changes.push_back({head, span.start, span.end, beginning});
+    }
+
+    const Output& output;
+    const Flow& flow;
+    const Comparison& comparison;
+    Time beginning;
+};
 
 } // namespace
 
@@ -37,31 +103,33 @@ Key head_key(const Output& output, const Key& node_key) {
     return key;
 }
 
-void collect_changes(const Division& division, const Answer& answer, WorkingMemory& memory,
-                     std::vector<Changes>& changes) {
-    for (std::size_t i = 0; i < division.outputs.size(); ++i) {
-        const Output& output = division.outputs[i];
-        const Table& before = memory[output.node].reported;
-        const Table& after = answer.flows[output.node].table;
-        for (const Row& row : after) {
-            const Row* old = find_row(before, row.key);
-            compare_spans(head_key(output, row.key), old != nullptr ? old->spans : SpanView(), row.spans,
-                          changes[i]);
-        }
-        for (const Row& row : before)
-            if (find_row(after, row.key) == nullptr)
-                compare_spans(head_key(output, row.key), row.spans, {}, changes[i]);
-    }
-    note_reported(division, answer, memory);
+Changes changes_to_table(const Division& division, const Output& output, const Answer& answer,
+                         WorkingMemory& memory, const Comparison& comparison) {
+    Table& reported = memory.definitions[output.place].reported;
+    const Flow& flow = answer.flows[output.node];
+    if (reported.empty() && flow.table.empty())
+        return {};
+    Comparer comparer(output, flow, comparison, division.nodes[output.node].beginning.at);
+    for (const Row& row : flow.table)
+        comparer.compare(row.key, spans_for(reported, head_key(output, row.key)), row.spans);
+    for (const Row& row : reported)
+        if (const Key key = node_key(output, row.key); find_row(flow.table, key) == nullptr)
+            comparer.compare(key, row.spans, {});
+
+    normalise(comparer.left_alone, Kind::dynamic);
+    reported = comparison.is_partial ? std::move(comparer.left_alone) : unsettled_by_head(output, flow);
+    return std::move(comparer.changes);
 }
 
-void note_reported(const Division& division, const Answer& answer, WorkingMemory& memory) {
-    for (NodeMemory& node : memory)
-        node.reported.clear();
-    for (const Output& output : division.outputs) {
-        const Flow& flow = answer.flows[output.node];
-        memory[output.node].reported =
-            select_spans(flow.table, [&](const Row&, Span span) { return span.end >= flow.frontier.ends; });
+void note_hidden_states(const Division& division, const NodeSet& nodes, const Answer& answer,
+                        WorkingMemory& memory) {
+    for (const Output& definition : division.definitions) {
+        if (definition.fills_table || !nodes.has(definition.node))
+            continue;
+        memory.definitions[definition.place] = {};
+        if (division.nodes[definition.node].kind() == Kind::state)
+            memory.definitions[definition.place].reported =
+                unsettled_by_head(definition, answer.flows[definition.node]);
     }
 }
 

@@ -15,13 +15,26 @@ struct Change {
 
 using Changes = std::vector<Change>;
 
+// How a repair's comparison differs from that of an ordinary query.
+struct Comparison {
+    // More of the repair's batches follow. Only settled spans are written, and a row stays while one of those
+    // batches could still give its start, so that it keeps its id.
+    bool is_partial = false;
+    // The definition has a new text. A row that was open at its beginning, and that the text does not give,
+    // ends there.
+    bool is_new_text = false;
+    // Missing rows that end before this were deleted on purpose, and are not added again.
+    Time adds_from = distant_past;
+};
+
 Key head_key(const Output& output, const Key& node_key);
 
-// Appends to each output's changes, and has the memory note what the tables will then hold.
-void collect_changes(const Division& division, const Answer& answer, WorkingMemory& memory,
-                     std::vector<Changes>& changes);
+// Also has the memory note what the table will then hold.
+Changes changes_to_table(const Division& division, const Output& output, const Answer& answer,
+                         WorkingMemory& memory, const Comparison& comparison = {});
 
-// For a caller that writes the answer to the tables by other means.
-void note_reported(const Division& division, const Answer& answer, WorkingMemory& memory);
+// Has the memory note the unsettled spans of the states among `nodes` that fill no table here.
+void note_hidden_states(const Division& division, const NodeSet& nodes, const Answer& answer,
+                        WorkingMemory& memory);
 
 } // namespace phen

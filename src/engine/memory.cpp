@@ -4,35 +4,40 @@
 
 namespace phen {
 
-Time next_midnight(Time time) {
-    constexpr Duration day = Duration{86400} * 1000000;
-    // later_by() would leave the distant past where it is.
-    const Time from = std::max(time, distant_past + 1);
-    return later_by(from, day - (from % day + day) % day);
+bool NodeHistory::is_empty() const {
+    return spans.empty() && waits.empty() && std::ranges::all_of(released, &Table::empty);
 }
 
-WorkingMemory empty_memory(const Division& division) {
-    WorkingMemory memory(division.nodes.size());
-    for (std::size_t i = 0; i < memory.size(); ++i)
-        memory[i].kept.resize(division.nodes[i].operands.size());
+WorkingMemory empty_memory(const Division& division, Time from) {
+    WorkingMemory memory;
+    memory.nodes.reserve(division.nodes.size());
+    for (const PlanNode& node : division.nodes)
+        memory.nodes.push_back({from, std::vector<Table>(node.operands.size()), {}});
+    memory.definitions.resize(division.definitions.size());
     return memory;
 }
 
 bool is_empty(const WorkingMemory& memory) {
-    return std::ranges::all_of(memory, [](const NodeMemory& node) {
-        return node.stems.empty() && node.reported.empty() && std::ranges::all_of(node.kept, &Table::empty);
-    });
+    const auto holds_nothing = [](const NodeMemory& node) {
+        return node.stems.empty() && std::ranges::all_of(node.kept, &Table::empty);
+    };
+    return memory.dormant.sections.empty() && std::ranges::all_of(memory.nodes, holds_nothing) &&
+           std::ranges::all_of(memory.definitions, &Table::empty, &DefinitionMemory::reported);
 }
 
 bool is_empty(const History& history) {
-    return std::ranges::all_of(
-        history, [](const NodeHistory& node) { return node.spans.empty() && node.waits.empty(); });
+    return std::ranges::all_of(history, &NodeHistory::is_empty);
 }
 
 void merge_into(History& history, History more, const Division& division) {
     for (std::size_t i = 0; i < history.size(); ++i) {
-        merge_into(history[i].spans, std::move(more[i].spans), division.nodes[i].kind());
+        const PlanNode& node = division.nodes[i];
+        merge_into(history[i].spans, std::move(more[i].spans), node.kind());
         merge_into(history[i].waits, std::move(more[i].waits), Kind::dynamic);
+        history[i].released.resize(std::max(history[i].released.size(), more[i].released.size()));
+        for (std::size_t side = 0; side < more[i].released.size(); ++side)
+            merge_into(history[i].released[side], std::move(more[i].released[side]),
+                       division.nodes[node.operands[side].node].kind());
     }
 }
 

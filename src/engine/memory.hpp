@@ -1,7 +1,8 @@
-// What the engine keeps for one entity between queries.
+// What the engine keeps for one entity: working memory, which every query reads, and history, which only a
+// repair does.
 #pragma once
 
-#include "engine/table.hpp"
+#include "engine/storage/archive.hpp"
 #include "language/plan.hpp"
 
 namespace phen {
@@ -13,31 +14,48 @@ struct NodeMemory {
     std::vector<Table> kept;
     // The settled beginnings of its own intervals whose ends are not settled.
     Table stems;
-    // Its unsettled spans as the detection tables have them, if it fills a table.
+};
+
+struct DefinitionMemory {
+    // Its unsettled spans as its table has them, with keys in the order of its head. A state has these even
+    // with no table, so that a new text can take over its open intervals.
     Table reported;
-    // False for a node that this entity has not met. It is not stored.
-    bool is_restored = false;
+    // During a repair, the table's rows that must yet be read into `reported`: those that start within these
+    // ranges, both ends included, and end at or after that time.
+    Spans unread_starts;
+    Time unread_ends_from = open_end;
 };
 
-// One for each node of the division. Its size does not depend on how long the stream has run.
-using WorkingMemory = std::vector<NodeMemory>;
+// Its size does not depend on how long the stream has run.
+struct WorkingMemory {
+    std::vector<NodeMemory> nodes;
+    std::vector<DefinitionMemory> definitions;
+    Archive dormant; // of suspended definitions, which the plan leaves out
+};
 
-// The settled past of a recorded node. Only a repair reads it.
+// What became of one node during some queries.
 struct NodeHistory {
-    Table spans;
-    // Stretches that start on an instant of the left operand. For iteration, each lasts while that instant is
-    // the latest and can link. For `~>>`, they lead up to the instant that a result starts on.
-    Table waits;
-};
+    Table spans; // that it settled
+    Table waits; // its operator's own notes, which say what it carried and when
+    // For each operand that is recorded, the spans that it ceased to keep. They may be far older than the
+    // rest.
+    std::vector<Table> released;
 
-// `~>>` and `<@` also record the step from each day's last instant to the next instant. So a repair finds a
-// recent one to start from, and a purge of whole days hides none that it needs. Days are those of UTC.
-Time next_midnight(Time time);
+    bool is_empty() const;
+};
 
 // One for each node of the division.
 using History = std::vector<NodeHistory>;
 
-WorkingMemory empty_memory(const Division& division);
+// A piece of history. All its spans end before `until`.
+struct Piece {
+    History history;
+    Time until;
+};
+
+// Every node is done with the time before `from`.
+WorkingMemory empty_memory(const Division& division, Time from = distant_past);
+
 bool is_empty(const WorkingMemory& memory);
 bool is_empty(const History& history);
 void merge_into(History& history, History more, const Division& division);

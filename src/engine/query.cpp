@@ -1,134 +1,131 @@
 #include "engine/query.hpp"
 
-#include "engine/evaluator.hpp"
-#include "engine/step.hpp"
+#include "engine/operators/operator.hpp"
 
+#include <stdexcept>
 #include <utility>
 
 namespace phen {
 namespace {
 
+void require(bool invariant, const char* what) {
+    if (!invariant)
+        throw std::logic_error(std::string("the engine broke an invariant: ") + what);
+}
+
+void check_invariants(const Step& step, Time previous_from) {
+    Table normal = step.flow.table;
+    normalise(normal, step.node.kind());
+    require(normal == step.flow.table, "a table is sorted, and a state's spans are disjoint");
+    for_each_span(step.flow.table, [&](const Key& key, Span span) {
+        require(key.size() == step.node.columns.size(), "a key has a value for each column");
+        require(step.node.kind() == Kind::event ? span.is_instant() : span.start <= span.end,
+                "a span fits its kind");
+    });
+    require(step.memory.from >= previous_from, "what is settled stays settled");
+    require(step.flow.frontier.ends <= step.memory.from, "a node settles only what it is done with");
+    require(step.memory.kept.size() == step.node.operands.size(), "there is a table for each operand");
+}
+
+Table no_longer_in(const Table& before, const Table& after) {
+    return select_spans(before, [&](const Row& row, Span span) {
+        return !std::ranges::binary_search(spans_for(after, row.key), span);
+    });
+}
+
 class EntityQuery {
 public:
     EntityQuery(const Engine& context, WorkingMemory& state, const Query& asked)
-        : engine(context), memory(state), query(asked) {
-        answer.flows.resize(memory.size());
-        answer.history.resize(memory.size());
+        : engine(context), memory(state), query(asked), history(memory.nodes.size()) {
+        answer.flows.resize(memory.nodes.size());
     }
 
     Answer run(Facts facts) && {
-        facts.resize(memory.size());
-        for (std::size_t index = 0; index < memory.size(); ++index) {
-            const PlanNode& node = engine.division.nodes[index];
-            const Flow& flow = answer.flows[index];
-            if (node.method == Method::leaf)
-                advance_leaf(index, std::move(facts[index]));
-            else
+        facts.resize(memory.nodes.size());
+        Time until = query.window_start;
+        for (std::size_t index = 0; index < facts.size(); ++index)
+            if (query.nodes.has(index)) {
+                answer.flows[index].table = std::move(facts[index]);
                 advance(index);
-            if (node.recorded)
-                answer.history[index].spans =
-                    query.purpose == Purpose::recall
-                        ? flow.table
-                        : ending_within(flow.table, distant_past, flow.frontier.ends);
-        }
+                until = std::max(until, answer.flows[index].frontier.ends);
+            }
+        if (query.purpose == Purpose::recognise && !is_empty(history))
+            answer.pieces.push_back({std::move(history), until});
         return std::move(answer);
     }
 
 private:
-    void advance_leaf(std::size_t index, Table rows) {
-        const Kind kind = engine.division.nodes[index].kind();
-        Flow& flow = answer.flows[index];
-        flow.table = std::move(rows);
-        normalise(flow.table, kind);
-        // Rows inside the window may be changed or deleted, and then nothing would name this entity.
-        for (const Row& row : flow.table)
-            if (std::any_of(row.spans.rbegin(),
-                            kind == Kind::dynamic ? row.spans.rend() : row.spans.rbegin() + 1,
-                            [&](Span span) { return span.end >= query.window_start; }))
-                answer.due = distant_past;
-
-        join_to_stems(flow.table, memory[index], kind, query.window_start);
-        flow.frontier = {memory[index].from, memory[index].from, {}};
-        if (kind == Kind::dynamic)
-            flow.frontier.starts = query.purpose == Purpose::checkpoint ? distant_past : query.window_start;
-    }
-
     // An operand's new spans, joined to those that the node kept. `storage` holds them if they must be
     // copied.
-    const Table& operand_rows(const PlanNode& node, const NodeMemory& own, std::size_t position,
-                              Table& storage) {
-        const std::size_t source = node.operands[position].node;
+    const Table& operand_rows(std::size_t source, const Table& kept, Time from, Table& storage) const {
         const Table& live = answer.flows[source].table;
-        // After a rewind, a fold may be handed a past that it is already done with.
-        const bool is_fold = node.method == Method::fold;
-        const Time from =
-            earlier_by(own.from, is_fold && position > 0 ? complement_reach(node.expression) : 0);
-        const bool has_stale = is_fold && std::ranges::any_of(live, [&](const Row& row) {
-                                   return row.spans.front().end < from;
-                               });
-        if (!has_stale && (live.empty() || own.kept[position].empty()))
-            return live.empty() ? own.kept[position] : live;
+        const bool has_stale =
+            std::ranges::any_of(live, [&](const Row& row) { return row.spans.front().end < from; });
+        if (!has_stale && (live.empty() || kept.empty()))
+            return live.empty() ? kept : live;
         storage = live;
         if (has_stale)
             drop_ending_before(storage, from);
-        merge_into(storage, own.kept[position], engine.division.nodes[source].kind());
+        merge_into(storage, kept, engine.division.nodes[source].kind());
         return storage;
     }
 
     void advance(std::size_t index) {
         const PlanNode& node = engine.division.nodes[index];
+        const Upkeep& upkeep = upkeep_of(node);
+        NodeMemory& own = memory.nodes[index];
+        own.from = std::max(own.from, node.beginning.at);
+
         boost::container::small_vector<Table, 2> storage(node.operands.size());
         boost::container::small_vector<OperandTable, 2> operands;
         boost::container::small_vector<const Flow*, 2> sources;
-        for (std::size_t i = 0; i < node.operands.size(); ++i) {
-            operands.emplace_back(operand_rows(node, memory[index], i, storage[i]),
-                                  node.operands[i].arguments);
-            sources.push_back(&answer.flows[node.operands[i].node]);
+        for (std::size_t side = 0; side < node.operands.size(); ++side) {
+            const Operand& operand = node.operands[side];
+            operands.emplace_back(operand_rows(operand.node, own.kept[side],
+                                               upkeep.accepts_from(node, own, side), storage[side]),
+                                  operand.arguments);
+            sources.push_back(&answer.flows[operand.node]);
         }
-        const Step step{node,
-                        engine.plan.variables_of(node).size(),
+        const Step step{engine,
+                        query,
+                        node,
                         {operands.data(), operands.size()},
                         {sources.data(), sources.size()},
-                        engine.conditions,
-                        query.now,
-                        memory[index],
-                        answer.flows[index]};
-
-        if (std::ranges::any_of(operands,
-                                [](const OperandTable& operand) { return !operand.rows().empty(); })) {
-            Evaluator evaluator(node, step.variable_count, step.operands, engine.conditions, query.now);
-            if (node.method == Method::fold)
-                evaluator.ignore_ends_before(step.memory.from);
-            step.flow.table = evaluator.table();
-            answer.due = std::min(answer.due, evaluator.deadline());
+                        own,
+                        answer.flows[index],
+                        history[index].waits,
+                        answer.due};
+        const Time previous_from = own.from;
+        std::vector<Table> kept = upkeep.advance(step);
+        if (query.purpose == Purpose::list_incomplete) {
+            upkeep.list_incomplete(step);
+            sort_unique(step.flow.incomplete);
         }
-        std::vector<Table> kept = settle(step, answer.history[index]);
-        if (query.purpose == Purpose::list_incomplete)
-            list_incomplete(step);
-        memory[index].kept = std::move(kept);
+        if (query.purpose == Purpose::recognise)
+            record(step, kept, history[index]);
+        own.kept = std::move(kept);
+        if (checks_invariants)
+            check_invariants(step, previous_from);
     }
 
-    std::vector<Table> settle(const Step& step, NodeHistory& history) const {
-        switch (step.node.method) {
-        case Method::pointwise:
-            return settle_pointwise(step);
-        case Method::fold: {
-            Table unrecorded;
-            return settle_fold(step, step.node.recorded ? history.waits : unrecorded,
-                               query.purpose == Purpose::recall);
-        }
-        case Method::selection:
-            return settle_selection(step);
-        case Method::relation:
-            return settle_relation(step);
-        default:
-            return settle_replay(step);
-        }
+    void record(const Step& step, const std::vector<Table>& kept, NodeHistory& past) const {
+        const Flow& flow = step.flow;
+        if (step.node.recorded)
+            past.spans = ending_within(flow.table, distant_past, flow.frontier.ends);
+        for (std::size_t side = 0; side < kept.size(); ++side)
+            if (!step.memory.kept[side].empty() && step.source(side).recorded) {
+                past.released.resize(kept.size());
+                past.released[side] = no_longer_in(step.memory.kept[side], kept[side]);
+            }
+        if (engine.division.total_reach > 0)
+            for_each_span(ending_within(flow.table, flow.frontier.ends, open_end),
+                          [&](const Key&, Span span) { step.return_when_settled(span.end); });
     }
 
     const Engine& engine;
     WorkingMemory& memory;
     const Query& query;
+    History history;
     Answer answer;
 };
 

@@ -13,11 +13,17 @@ struct Engine {
     Conditions& conditions;
 };
 
+// Some of a division's nodes, or all of them if it is empty.
+struct NodeSet {
+    std::vector<bool> members;
+
+    bool has(std::size_t node) const { return members.empty() || members[node]; }
+};
+
 enum class Purpose : std::uint8_t {
     recognise,
+    preview, // records no history
     list_incomplete,
-    recall,     // also gives the unsettled past, as if it were settled
-    checkpoint, // has no input, so input intervals that reach into the window are still to come
 };
 
 struct Query {
@@ -25,6 +31,8 @@ struct Query {
     // Input before this time will not be given again.
     Time window_start;
     Purpose purpose = Purpose::recognise;
+    // The others are left as they are. It holds the operands of each of its nodes.
+    NodeSet nodes{};
 };
 
 // For each leaf of the division, its rows from the previous window's start on, in any order. Other nodes
@@ -33,12 +41,15 @@ using Facts = std::vector<Table>;
 
 struct Answer {
     std::vector<Flow> flows;
-    // What this query settled.
-    History history;
+    // What this query settled, in order of time.
+    std::vector<Piece> pieces;
     // The entity needs no query before this time, unless it has new input.
     Time due = open_end;
 };
 
 Answer evaluate(const Engine& engine, WorkingMemory& memory, Facts facts, const Query& query);
+
+// Tests turn this on. Each flow is then checked, and a fault throws std::logic_error.
+inline bool checks_invariants = false;
 
 } // namespace phen

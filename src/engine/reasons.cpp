@@ -1,38 +1,19 @@
 #include "engine/reasons.hpp"
 
 #include "algebra/interrupt.hpp"
-#include "algebra/relations.hpp"
-#include "engine/evaluator.hpp"
+#include "engine/causes.hpp"
+#include "engine/operators/operator.hpp"
 
 namespace phen {
 namespace {
 
 using Reasons = std::vector<Reason>;
 
-// Of a longer run, only this many instants are followed down: half from each end.
-constexpr std::size_t most_instants = 10;
-
 std::vector<OperandTable> operands_of(const PlanNode& node, const Past& past) {
     std::vector<OperandTable> operands;
     for (const Operand& operand : node.operands)
         operands.emplace_back(past.tables[operand.node], operand.arguments);
     return operands;
-}
-
-bool has_same_text(const Expression& first, const Expression& second) {
-    return first.extent.begin == second.extent.begin && first.extent.end == second.extent.end;
-}
-
-bool encloses(Span outer, Span inner) {
-    return outer.start <= inner.start && inner.end <= outer.end;
-}
-
-// A reason of the same part, one level down.
-Reason beneath(Reason reason, Finding finding) {
-    reason.finding = finding;
-    reason.depth += reason.has_own_text ? 1 : 0;
-    reason.has_own_text = true;
-    return reason;
 }
 
 // One operator, ready to say which spans of its operands gave one of its own.
@@ -53,187 +34,25 @@ public:
             is_whole = keep_cover(pieces, reason.span, reason.part->kind);
         }
         for (const Reason& piece : pieces) {
-            if (!explain_piece(piece, found))
+            Causes causes(evaluator, node.expression, piece, found);
+            if (!meaning_of(piece.part->op).explain(causes))
                 is_whole = false;
-            else if (!still_holds(piece))
+            else if (!causes.still_holds())
                 found.push_back(beneath(piece, Finding::doubtful));
         }
         return is_whole;
     }
 
 private:
-    bool still_holds(const Reason& piece) {
-        return std::ranges::binary_search(evaluator.spans_of(node.expression, piece.binding), piece.span);
-    }
-
     Reasons witnesses(const Reason& reason) {
         Reasons all;
-        for (const Binding& binding : evaluator.values_for(node.expression, reason.binding))
-            for (const Span span : evaluator.spans_of(node.expression, binding))
+        for (const Binding& binding : evaluator.candidates(node.expression, reason.binding))
+            for (const Span span : evaluator.evaluate(node.expression, binding).take())
                 if (encloses(reason.span, span)) {
                     all.emplace_back(reason).binding = binding;
                     all.back().span = span;
                 }
         return all;
-    }
-
-    static Reason operand(const Reason& parent, std::size_t side, Span span) {
-        Reason reason = beneath(parent, Finding::holds);
-        reason.part = &parent.part->parts[side];
-        reason.has_own_text = !has_same_text(*reason.part, *parent.part);
-        reason.span = span;
-        for (Variable variable = 0; variable < reason.binding.size(); ++variable)
-            if (!reason.part->scope.free[variable])
-                reason.binding[variable] = no_value;
-        return reason;
-    }
-
-    // The operand's spans that at least touch the parent's.
-    Spans nearby(const Reason& parent, std::size_t side, Duration margin = 0) {
-        Spans spans = evaluator.spans_of(node.expression.parts[side], parent.binding);
-        std::erase_if(spans, [&](Span span) {
-            return later_by(span.end, margin) < parent.span.start ||
-                   earlier_by(span.start, margin) > parent.span.end;
-        });
-        return spans;
-    }
-
-    bool explain_piece(const Reason& piece, Reasons& found) {
-        const Span whole = piece.span;
-        const auto add = [&](std::size_t side, Span span) { found.push_back(operand(piece, side, span)); };
-        const auto add_each = [&](std::size_t side, const auto& is_cause, Duration margin = 0) {
-            const std::size_t before = found.size();
-            for (const Span span : nearby(piece, side, margin))
-                if (is_cause(span))
-                    add(side, span);
-            return found.size() > before;
-        };
-        const auto is_around = [&](Span span) { return encloses(span, whole); };
-
-        switch (piece.part->op) {
-        case Operator::guard:
-            add(0, whole);
-            found.push_back(beneath(piece, Finding::condition));
-            return true;
-        case Operator::filter:
-            add(0, whole);
-            return true;
-        case Operator::both:
-            add(0, whole);
-            add(1, whole);
-            return true;
-        case Operator::except:
-            add(0, whole);
-            if (std::ranges::binary_search(nearby(piece, 1), whole))
-                return false;
-            add_absent(operand(piece, 1, whole), found);
-            return true;
-        case Operator::in:
-            add(0, whole);
-            return add_each(1, is_around);
-        case Operator::start:
-            return add_each(0, [&](Span span) { return span.start == whole.start; });
-        case Operator::end:
-            return add_each(0, [&](Span span) { return span.end == whole.end; });
-        case Operator::maximal_range:
-        case Operator::minimal_range:
-            add(0, {whole.start, whole.start});
-            if (!whole.is_open())
-                add(1, {whole.end, whole.end});
-            return true;
-        case Operator::intersection: {
-            const bool has_left = add_each(0, is_around);
-            return add_each(1, is_around) && has_left;
-        }
-        case Operator::complement: {
-            const bool has_left = add_each(0, is_around);
-            add_each(
-                1, [](Span) { return true; }, piece.part->duration);
-            return has_left && still_holds(piece);
-        }
-        case Operator::iteration:
-            return explain_run(piece, found);
-        case Operator::relation:
-            return explain_relation(piece, found);
-        default:
-            return explain_alternatives(piece, found);
-        }
-    }
-
-    static void add_absent(Reason reason, Reasons& found) {
-        if (reason.has_own_text) {
-            reason.finding = Finding::absent;
-            found.push_back(std::move(reason));
-            return;
-        }
-        for (std::size_t side = 0; side < reason.part->parts.size(); ++side)
-            add_absent(operand(reason, side, reason.span), found);
-    }
-
-    bool explain_alternatives(const Reason& piece, Reasons& found) {
-        Reasons pieces;
-        for (std::size_t side = 0; side < piece.part->parts.size(); ++side)
-            for (const Span span : nearby(piece, side))
-                pieces.push_back(operand(piece, side, span));
-        const bool is_whole = keep_cover(pieces, piece.span, piece.part->kind);
-        std::ranges::move(pieces, std::back_inserter(found));
-        return is_whole;
-    }
-
-    bool explain_relation(const Reason& piece, Reasons& found) {
-        std::optional<RelatedPair> cause;
-        for_each_pair(piece.part->relation, nearby(piece, 0), nearby(piece, 1), [&](const RelatedPair& pair) {
-            if (pair.result == piece.span &&
-                (!cause || std::tie(pair.left, pair.right) < std::tie(cause->left, cause->right)))
-                cause = pair;
-        });
-        if (!cause) {
-            add_unpaired(piece, found);
-            return false;
-        }
-        found.push_back(operand(piece, 0, cause->left));
-        found.push_back(operand(piece, 1, cause->right));
-        return true;
-    }
-
-    // When one of a pair is gone, the other is known by the end that it shares with the result.
-    void add_unpaired(const Reason& piece, Reasons& found) {
-        const Span whole = piece.span;
-        const Relation relation = piece.part->relation;
-        for (const Span left : nearby(piece, 0))
-            if (encloses(whole, left) &&
-                (relation == Relation::finishes ? left.end == whole.end : left.start == whole.start))
-                found.push_back(operand(piece, 0, left));
-        for (const Span right : nearby(piece, 1))
-            if (encloses(whole, right) && relation != Relation::contains && right.end == whole.end)
-                found.push_back(operand(piece, 1, right));
-    }
-
-    // Each instant brings its own values for the variables that `with` tests.
-    bool explain_run(const Reason& run, Reasons& found) {
-        const Expression& event = node.expression.parts[0];
-        const std::vector<Binding> values = evaluator.values_for(event, run.binding);
-        std::vector<std::pair<Time, const Binding*>> instants;
-        for (const Binding& binding : values)
-            for (const Span instant : evaluator.spans_of(event, binding))
-                if (encloses(run.span, instant))
-                    instants.emplace_back(instant.start, &binding);
-        std::ranges::sort(instants);
-
-        const std::size_t count = instants.size();
-        for (std::size_t i = 0; i < count; ++i) {
-            if (i == most_instants / 2 && count > most_instants) {
-                Reason& rest = found.emplace_back(beneath(run, Finding::omitted));
-                rest.omitted_instants = count - most_instants;
-                rest.span = {instants[i].first, instants[i + rest.omitted_instants - 1].first};
-                i += rest.omitted_instants;
-            }
-            Reason at_instant = run;
-            at_instant.binding = *instants[i].second;
-            found.push_back(operand(at_instant, 0, {instants[i].first, instants[i].first}));
-        }
-        return count > 1 && instants.front().first == run.span.start &&
-               (run.span.is_open() || instants.back().first == run.span.end);
     }
 
     PlanNode node;

@@ -1,194 +1,278 @@
 #include "engine/rewind.hpp"
 
+#include "engine/operators/operator.hpp"
+
 namespace phen {
 namespace {
 
-// Late enough to close every run, so that what is recalled does not depend on a query time.
-constexpr Time far_future = open_end - 1;
-
-// The instants that a fold would have carried across `restart`, by the fold's own keys.
-Table carried_instants(const Expression& fold, const NodeHistory& past, Time restart) {
-    const bool is_iteration = fold.op == Operator::iteration;
-    Table instants;
-    for_each_span(past.waits, [&](const Key& key, Span wait) {
-        // Without its values, an instant would meet any condition, so it may only continue a run.
-        if (!covers(wait, restart) || (fold.condition && !is_covered(past.spans, key, restart)))
-            return;
-        instants.push_back({key, {{wait.start, wait.start}}});
-        // With an instant before it, the run that ends on this one can be seen to be open.
-        if (is_iteration && fold.gap_test != GapTest::at_least && is_covered(past.spans, key, wait.start)) {
-            const Time before = earlier_by(wait.start, fold.gap_test == GapTest::equal ? fold.duration : 1);
-            instants.push_back({key, {{before, before}}});
-        }
-    });
-    normalise(instants, Kind::event);
-
-    Table from_results;
-    for_each_span(past.spans, [&](const Key& key, Span span) {
-        if (!covers(span, restart) || (is_iteration && find_row(instants, key) != nullptr))
-            return;
-        // A run goes on to its next instant, and any earlier instant that links to that one will do.
-        Time time = span.start;
-        if (is_iteration && fold.gap_test == GapTest::equal && fold.duration > 0)
-            time = restart - 1 - length({span.start, restart - 1}) % fold.duration;
-        else if (is_iteration)
-            time = restart - 1;
-        from_results.push_back({key, {{time, time}}});
-    });
-    merge_into(instants, std::move(from_results), Kind::event);
-    return instants;
-}
-
-// Moves keys between a fold's own columns and its left operand's.
-class FoldKeys {
-public:
-    FoldKeys(const Engine& engine, const PlanNode& fold)
-        : own(fold.columns), variable_count(engine.plan.variables_of(fold).size()) {
-        for (const Argument& argument : fold.operands[0].arguments)
-            of_operand.push_back(argument.variable.value_or(0));
-    }
-
-    Key to_own(const Key& key) const { return convert(key, of_operand, own); }
-    Key to_operand(const Key& key) const { return convert(key, own, of_operand); }
-
-private:
-    Key convert(const Key& key, const std::vector<Variable>& from, const std::vector<Variable>& to) const {
-        Binding binding(variable_count);
-        for (std::size_t column = 0; column < key.size(); ++column)
-            binding[from[column]] = key[column];
-        return project(binding, to);
-    }
-
-    std::vector<Variable> own;
-    std::vector<Variable> of_operand;
-    std::size_t variable_count;
+// One node, as the rewind leaves it.
+struct Resumed {
+    Flow flow;
+    Cut cut;
+    Time cause = open_end;       // the earliest change to a leaf beneath it
+    Time effect = open_end;      // the earliest that its own results can differ
+    Time needs_after = open_end; // the pieces after this time bear on it
+    bool is_inexact = false;
 };
 
-// Gives the carried instants, by the fold's own keys.
-Table seed_carry(const Engine& engine, const PlanNode& fold, const NodeHistory& past,
-                 const NodeMemory& present, NodeMemory& memory) {
-    const FoldKeys keys(engine, fold);
-    // Only the working memory has the values that `with` compares.
-    if (fold.expression.condition)
-        memory.kept[0] = ending_within(present.kept[0], distant_past, memory.from);
-    Table instants;
-    for (const Row& row : memory.kept[0])
-        instants.push_back({keys.to_own(row.key), row.spans});
-    normalise(instants, Kind::event);
-
-    Table recorded = carried_instants(fold.expression, past, memory.from);
-    std::erase_if(recorded, [&](const Row& row) { return find_row(instants, row.key) != nullptr; });
-    for (const Row& row : recorded)
-        memory.kept[0].push_back({keys.to_operand(row.key), row.spans});
-    normalise(memory.kept[0], Kind::event);
-    merge_into(instants, std::move(recorded), Kind::event);
-    return instants;
-}
-
-// The node's results before `until`. A state's stop at the last instant that is carried.
-Table stems_before(const PlanNode& node, const NodeHistory& past, const Table& carried, Time until) {
-    if (node.kind() != Kind::state)
-        return ending_within(past.spans, distant_past, until);
-    Table stems;
-    for (Row row : past.spans) {
-        const Row* instants = find_row(carried, row.key);
-        clip_before(row.spans, instants != nullptr ? instants->spans.back().start : until);
-        if (!row.spans.empty())
-            stems.push_back(std::move(row));
+class Rewinder {
+public:
+    Rewinder(const Engine& context, const RepairScope& repaired, std::optional<WorkingMemory> stored,
+             Time time)
+        : engine(context), nodes(context.division.nodes), scope(repaired), changed_from(time),
+          present(stored ? std::move(*stored) : empty_memory(engine.division, open_end)), past(nodes.size()),
+          loaded_after(nodes.size(), open_end) {
+        for (std::size_t index = 0; index < nodes.size(); ++index) {
+            if (scope.nodes.has(index)) {
+                latest = std::max({latest, scope.horizons[index], nodes[index].beginning.at});
+                recall(index);
+            } else if (!stored) {
+                present.nodes[index].from = scope.window_start;
+            }
+        }
+        memory = present.nodes;
+        // What an old text had not settled is known only by the definition's name.
+        for (const Output& definition : engine.division.definitions)
+            if (nodes[definition.node].method == Method::seam && !scope.is_new[definition.node]) {
+                Table reported = present.definitions[definition.place].reported;
+                normalise(reported, Kind::state);
+                merge_into(past[definition.node].spans, std::move(reported), Kind::state);
+            }
     }
-    return stems;
-}
 
-// What a node would find where its rows are gone is not what happened, so it resumes after the purge. A row
-// that comes late into the purged stretch is still taken in, if no trace of a purged row follows it.
-Resumption resume(const PlanNode& node, const NodeHistory& past, const NodeMemory& present,
-                  const InputPast& rows, Time restart) {
-    Resumption result{std::max(restart, std::min(rows.purged_before, rows.changed_from)), rows.purged_before};
-    if (node.recorded && node.method != Method::leaf)
-        result.from = std::max(result.from, after_last_trace(node, past, rows.purged_before));
-    // A node that is waiting for an operand has kept the instants since, whatever became of their rows.
-    if (present.is_restored && present.from <= result.from)
-        result = {present.from, std::min(result.complete_from, present.from), true};
-    return result;
-}
+    // What is read may take a node further back, which then needs more.
+    Checkpoint run(const PieceReader& read_pieces) && {
+        do
+            resume_all();
+        while (read_more(read_pieces));
 
-// Up to here a leaf's history stands for the rows that are gone, beside any that are read again.
-Time leaf_history_until(const PlanNode& leaf, const NodeHistory& past, const InputPast& rows,
-                        const Resumption& resumption) {
-    const Time edge = resumption.complete_from;
-    return std::max(
-        {resumption.from, std::min(edge, rows.withdrawn_from), after_last_trace(leaf, past, edge)});
-}
+        Checkpoint checkpoint;
+        checkpoint.time = latest;
+        for (std::size_t index = 0; index < nodes.size(); ++index) {
+            const Resumed& own = resumed[index];
+            checkpoint.cuts.push_back(own.cut);
+            if (!scope.nodes.has(index))
+                continue;
+            if (!scope.is_new[index] && goes_back(index))
+                checkpoint.cuts_after = std::min(checkpoint.cuts_after, own.cut.spans_end_before);
+            if (nodes[index].method == Method::leaf)
+                checkpoint.restart =
+                    std::min(checkpoint.restart, std::max(memory[index].from, scope.horizons[index]));
+            checkpoint.is_inexact |= own.is_inexact && scope.is_affected[index] && scope.is_for_late_rows;
+        }
+        checkpoint.cuts_after = std::min(checkpoint.cuts_after, latest);
+        for (const Output& output : engine.division.outputs)
+            if (scope.nodes.has(output.node))
+                mark_unread(output, present.definitions[output.place]);
+        checkpoint.memory = {std::move(memory), std::move(present.definitions), std::move(present.dormant)};
+        return checkpoint;
+    }
 
-// An instant that is not carried for want of its values would not record its wait again.
-Table waits_before(const PlanNode& node, const NodeHistory& past, Time from) {
-    return select_spans(past.waits, [&](const Row&, Span wait) {
-        return wait.end < from || (node.expression.condition && wait.start < from && wait.end != open_end);
-    });
-}
+private:
+    void recall(std::size_t index) {
+        const PlanNode& node = nodes[index];
+        NodeMemory& own = present.nodes[index];
+        if (scope.is_new[index])
+            own = {open_end, std::vector<Table>(node.operands.size()), {}};
+        upkeep_of(node).recall(engine, node, own, past[index]);
+        // A leaf has had no rows since the entity's last query, however long ago that was.
+        if (node.method == Method::leaf)
+            own.from = open_end;
+    }
 
-// Adds what the working memory knows of the time before the window.
-void recall(const Engine& engine, WorkingMemory memory, History& history, Time window_start) {
-    std::vector<bool> is_new;
-    for (const NodeMemory& node : memory)
-        is_new.push_back(node.from == distant_past);
-    History recent = evaluate(engine, memory, {}, {far_future, window_start, Purpose::recall}).history;
-    for (std::size_t i = 0; i < recent.size(); ++i)
-        if (is_new[i])
-            recent[i] = {};
-    merge_into(history, std::move(recent), engine.division);
-}
+    bool goes_back(std::size_t index) const { return memory[index].from < present.nodes[index].from; }
+
+    bool is_read_again(const PlanNode& node, std::size_t source) const {
+        return nodes[source].dense && (upkeep_of(node).reads_again() || !nodes[source].recorded);
+    }
+
+    void resume_all() {
+        resumed.assign(nodes.size(), Resumed());
+        for (std::size_t index = 0; index < nodes.size(); ++index)
+            if (scope.nodes.has(index))
+                resume(index, open_end);
+
+        // Instants that are not recorded must be worked out again, from as far back as any parent goes.
+        std::vector<Time> demands(nodes.size(), open_end);
+        for (std::size_t index = nodes.size(); index-- > 0;) {
+            const Time from = std::min(memory[index].from, demands[index]);
+            if (scope.nodes.has(index) && from < present.nodes[index].from &&
+                upkeep_of(nodes[index]).reads_again())
+                for (const Operand& operand : nodes[index].operands)
+                    if (nodes[operand.node].dense)
+                        demands[operand.node] = std::min(demands[operand.node], from);
+        }
+        for (std::size_t index = 0; index < nodes.size(); ++index)
+            if (demands[index] < memory[index].from)
+                resume(index, demands[index]);
+    }
+
+    // Before this, the node's results are sealed, or it lacks the means to work them out.
+    Time floor_of(std::size_t index) const {
+        const PlanNode& node = nodes[index];
+        const bool is_new = scope.is_new[index];
+        Time floor = node.beginning.at;
+        if (node.method == Method::leaf ? !is_new || node.kind() != Kind::state
+                                        : !is_new && resumed[index].cause < scope.horizons[index])
+            floor = std::max(floor, scope.horizons[index]);
+        for (const Operand& operand : node.operands) {
+            if (nodes[operand.node].dense && upkeep_of(node).reads_again())
+                floor = std::max(floor, scope.horizons[operand.node]);
+            if (!is_new)
+                floor = std::max(floor, nodes[operand.node].beginning.at);
+        }
+        return floor;
+    }
+
+    // Only an interval can change from before the horizon, by a row that reaches past it.
+    Time first_change_to_leaf(std::size_t index) const {
+        const bool may_straddle =
+            scope.is_for_late_rows && scope.is_affected[index] && nodes[index].kind() != Kind::event;
+        return may_straddle ? changed_from : std::max(changed_from, scope.horizons[index]);
+    }
+
+    Table known_spans(std::size_t index, std::size_t side) const {
+        const std::size_t source = nodes[index].operands[side].node;
+        const NodeMemory& own = present.nodes[index];
+        if (is_read_again(nodes[index], source))
+            return ending_within(own.kept[side], own.from, open_end);
+        const Kind kind = nodes[source].kind();
+        Table known = past[source].spans;
+        merge_into(known, own.kept[side], kind);
+        if (side < past[index].released.size())
+            merge_into(known, past[index].released[side], kind);
+        drop_spans(known, [&](Span span) { return span.end >= resumed[source].flow.frontier.ends; });
+        merge_into(known, resumed[source].flow.table, Kind::dynamic);
+        return known;
+    }
+
+    // `demand` is from where a parent needs its instants.
+    void resume(std::size_t index, Time demand) {
+        const PlanNode& node = nodes[index];
+        Resumed& own = resumed[index];
+        std::vector<Table> known;
+        std::vector<const Flow*> sources;
+        for (const Operand& operand : node.operands) {
+            known.push_back(known_spans(index, known.size()));
+            sources.push_back(&resumed[operand.node].flow);
+            own.cause = std::min(own.cause, resumed[operand.node].cause);
+        }
+        std::vector<OperandTable> operands;
+        for (const Operand& operand : node.operands)
+            operands.emplace_back(known[operands.size()], operand.arguments);
+
+        own.flow = {};
+        memory[index].stems.clear();
+        const Query query{open_end, node.method == Method::leaf ? first_change_to_leaf(index) : changed_from};
+        Table no_waits;
+        Time never_due = open_end;
+        const Step step{engine, query, node, operands, sources, memory[index], own.flow, no_waits, never_due};
+        const Upkeep& upkeep = upkeep_of(node);
+        const Reach reach =
+            scope.is_new[index] ? Reach{distant_past, distant_past} : upkeep.reach(step, past[index]);
+        const Time from = step.memory.from = std::min(time_for(index, reach), demand);
+        step.memory.kept = upkeep.resume(step, past[index], present.nodes[index]);
+        judge_exactness(index, step, reach);
+        own.cut = {own.flow.frontier.ends, from,
+                   upkeep.repeats_waits(step) ? from : std::max(from, std::min(reach.changes_from, latest))};
+        if (scope.is_new[index])
+            own.cut = {distant_past, distant_past, distant_past};
+        if (node.method == Method::leaf)
+            own.cause = std::max(own.flow.frontier.starts,
+                                 node.kind() == Kind::dynamic ? distant_past : query.window_start);
+        if (goes_back(index))
+            note_needs(index, step);
+    }
+
+    Time time_for(std::size_t index, Reach reach) const {
+        const Time present_from = present.nodes[index].from;
+        return reach.changes_from >= present_from
+                   ? present_from
+                   : std::min(present_from, std::max(reach.reads_from, floor_of(index)));
+    }
+
+    void judge_exactness(std::size_t index, const Step& step, Reach reach) {
+        const Upkeep& upkeep = upkeep_of(step.node);
+        Time change = step.node.method == Method::leaf ? step.memory.from : reach.changes_from;
+        if (upkeep.reads_again()) {
+            change = open_end;
+            for (const Operand& operand : step.node.operands)
+                change = std::min(change, earlier_by(resumed[operand.node].effect, step.node.reach));
+        }
+        const Time from = step.memory.from;
+        resumed[index].effect = upkeep.earliest_effect(step, past[index], change);
+        resumed[index].is_inexact = from > change || (from > reach.reads_from && goes_back(index) &&
+                                                      !upkeep.knows_carry(step, past[index], from));
+    }
+
+    void note_needs(std::size_t index, const Step& step) {
+        Time after = std::min(step.flow.frontier.ends, earlier_by(step.memory.from, step.node.reach));
+        for (std::size_t side = 0; side < step.sources.size(); ++side)
+            if (step.source(side).kind() == Kind::dynamic && step.source(side).method != Method::replay)
+                after = std::min(after, step.sources[side]->frontier.starts);
+        resumed[index].needs_after = std::min(resumed[index].needs_after, after);
+        for (const Operand& operand : step.node.operands)
+            if (!is_read_again(step.node, operand.node))
+                resumed[operand.node].needs_after = std::min(resumed[operand.node].needs_after, after);
+    }
+
+    bool read_more(const PieceReader& read_pieces) {
+        std::vector<Time> wanted_after = loaded_after;
+        Span range{open_end, distant_past};
+        for (std::size_t index = 0; index < nodes.size(); ++index)
+            if (const Time after = resumed[index].needs_after;
+                after < loaded_after[index] && !scope.is_new[index]) {
+                wanted_after[index] = after;
+                range = {std::min(range.start, after), std::max(range.end, loaded_after[index])};
+            }
+        bool has_more = false;
+        const auto wanted = [&](Time until) {
+            return WantedHistory{[&, until](std::size_t node) {
+                                     return wanted_after[node] < until && until <= loaded_after[node];
+                                 },
+                                 latest};
+        };
+        const auto take = [&](History more) {
+            has_more = has_more || !is_empty(more);
+            merge_into(past, std::move(more), engine.division);
+        };
+        if (range.start < range.end)
+            read_pieces({range.start, range.end, latest, wanted, take});
+        loaded_after = std::move(wanted_after);
+        return has_more;
+    }
+
+    // The table's rows that are no longer settled must be compared with what the repair finds.
+    void mark_unread(const Output& output, DefinitionMemory& table) const {
+        const Time from = resumed[output.node].flow.frontier.ends;
+        Spans starts{{scope.distrusts_tables ? distant_past : from, open_end}};
+        const auto look_up = [&](const Key&, Span span) {
+            if (covers(span, from))
+                starts.push_back({span.start, span.start});
+        };
+        for_each_span(past[output.node].spans, look_up);
+        for_each_span(table.reported, look_up);
+        normalise(starts, Kind::state);
+        table = {{}, std::move(starts), from};
+    }
+
+    const Engine& engine;
+    const std::vector<PlanNode>& nodes;
+    const RepairScope& scope;
+    Time changed_from;
+    Time latest = changed_from; // no node resumes later than this
+    WorkingMemory present;
+    History past;
+    std::vector<Time> loaded_after; // for each node, `past` has the pieces after this time
+    std::vector<NodeMemory> memory;
+    std::vector<Resumed> resumed;
+};
 
 } // namespace
 
-Checkpoint rewind(const Engine& engine, const WorkingMemory& present, History history,
-                  RewindRequest request) {
-    const Division& division = engine.division;
-    recall(engine, present, history, request.window_start);
-    for (InputPast& input : request.inputs) {
-        input.changed_from = std::max(input.changed_from, request.changed_from);
-        input.withdrawn_from = std::max(input.withdrawn_from, request.changed_from);
-    }
-    const std::vector<InputPast> rows = rows_under(division, request.inputs);
-
-    Checkpoint checkpoint{
-        empty_memory(division), {}, restart_time(division, history, request.changed_from), {}};
-    std::vector<Resumption> resumptions(division.nodes.size());
-    for (std::size_t i = 0; i < division.nodes.size(); ++i) {
-        const PlanNode& node = division.nodes[i];
-        if (!node.dense && !node.recorded)
-            continue;
-        resumptions[i] = resume(node, history[i], present[i], rows[i], checkpoint.restart);
-        NodeMemory& own = checkpoint.memory[i];
-        own.from = resumptions[i].from;
-        if (node.recorded && node.method == Method::leaf)
-            own.stems = stems_before(node, history[i], {},
-                                     leaf_history_until(node, history[i], rows[i], resumptions[i]));
-        else if (node.method == Method::fold)
-            own.stems = stems_before(node, history[i], seed_carry(engine, node, history[i], present[i], own),
-                                     own.from);
-        else if (node.recorded)
-            own.stems = stems_before(node, history[i], {}, own.from);
-
-        for (std::size_t side = 0; side < node.operands.size(); ++side)
-            if (const std::size_t source = node.operands[side].node; division.nodes[source].dense)
-                merge_into(own.kept[side],
-                           ending_within(present[i].kept[side], own.from, resumptions[source].from),
-                           Kind::event);
-    }
-    checkpoint.needs_purged_rows = needs_purged_rows(division, history, rows, resumptions);
-
-    Answer answer =
-        evaluate(engine, checkpoint.memory, {}, {far_future, checkpoint.restart, Purpose::checkpoint});
-    checkpoint.history = std::move(answer.history);
-    for (std::size_t i = 0; i < division.nodes.size(); ++i)
-        merge_into(checkpoint.history[i].waits,
-                   waits_before(division.nodes[i], history[i], resumptions[i].from), Kind::dynamic);
-    for (const Output& output : division.outputs)
-        checkpoint.undecided.push_back(
-            {answer.flows[output.node].frontier.ends,
-             division.nodes[output.node].dense ? resumptions[output.node].complete_from : distant_past});
-    return checkpoint;
+Checkpoint rewind(const Engine& engine, const RepairScope& scope, std::optional<WorkingMemory> present,
+                  Time changed_from, const PieceReader& read_pieces) {
+    return Rewinder(engine, scope, std::move(present), changed_from).run(read_pieces);
 }
 
 } // namespace phen

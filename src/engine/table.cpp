@@ -84,9 +84,7 @@ Table ending_within(const Table& table, Time from, Time until) {
 }
 
 void drop_ending_before(Table& table, Time time) {
-    for (Row& row : table)
-        std::erase_if(row.spans, [&](Span span) { return span.end < time; });
-    drop_empty_rows(table);
+    drop_spans(table, [&](Span span) { return span.end < time; });
 }
 
 void clip_after(Table& state, Time time) {
@@ -103,6 +101,27 @@ void clip_before(Spans& state, Time time) {
         state.pop_back();
     if (!state.empty())
         state.back().end = std::min(state.back().end, time);
+}
+
+std::optional<Span> covering(SpanView spans, Time time) {
+    for (auto span = spans.rbegin(); span != spans.rend(); ++span)
+        if (covers(*span, time))
+            return *span;
+    return std::nullopt;
+}
+
+Time start_of_covering(const Table& table, Time time) {
+    Time earliest = time;
+    for_each_span(table, [&](const Key&, Span span) {
+        if (covers(span, time))
+            earliest = std::min(earliest, span.start);
+    });
+    return earliest;
+}
+
+SpanView spans_for(const Table& table, const Key& key) {
+    const Row* row = find_row(table, key);
+    return row != nullptr ? SpanView(row->spans) : SpanView();
 }
 
 SpanView instants_before(SpanView instants, Time time) {

@@ -59,11 +59,32 @@ Table select_spans(const Table& table, Predicate keep) {
 // A copy with the spans that end at or after `from`, and before `until`.
 Table ending_within(const Table& table, Time from, Time until);
 
+template <typename Predicate>
+void drop_spans(Table& table, Predicate is_unwanted) {
+    for (Row& row : table)
+        std::erase_if(row.spans, is_unwanted);
+    std::erase_if(table, [](const Row& row) { return row.spans.empty(); });
+}
+
 void drop_ending_before(Table& table, Time time);
 
 // Of a state: leaves what holds after `time`, or before it.
 void clip_after(Table& state, Time time);
 void clip_before(Spans& state, Time time);
+
+// An interval that goes on from before the time.
+inline bool covers(Span span, Time time) {
+    return span.start < time && time <= span.end;
+}
+
+// Of sorted spans: the last to start among those that cover the time.
+std::optional<Span> covering(SpanView spans, Time time);
+
+// The earliest start of a span that covers the time, or else the time itself.
+Time start_of_covering(const Table& table, Time time);
+
+// Empty if the table has no such key.
+SpanView spans_for(const Table& table, const Key& key);
 
 // Of sorted instants: those before `time`.
 SpanView instants_before(SpanView instants, Time time);

@@ -23,9 +23,11 @@ std::string described(Kind kind) {
         return "a state";
     case Kind::dynamic:
         return "a dynamic phenomenon";
-    default:
-        return "a condition";
+    case Kind::static_input:
+    case Kind::parameters:
+        break;
     }
+    return "a condition";
 }
 
 std::string conversion_hint(Kind found, Kind wanted) {
@@ -83,9 +85,23 @@ public:
             return filter(formula);
         case Syntax::relation:
             return relation(formula);
-        default:
-            return atom(formula);
+        case Syntax::variable:
+        case Syntax::anonymous:
+        case Syntax::number:
+        case Syntax::text:
+        case Syntax::word:
+        case Syntax::parameter:
+        case Syntax::call:
+        case Syntax::cast:
+        case Syntax::negation:
+        case Syntax::arithmetic:
+        case Syntax::comparison:
+        case Syntax::previous:
+        case Syntax::assignment:
+        case Syntax::membership:
+            break;
         }
+        return atom(formula);
     }
 
 private:
@@ -204,7 +220,7 @@ private:
     Expression iteration(const Formula& formula) {
         Expression result = applied(Operator::iteration, Kind::state, formula, {Kind::event}, "iteration");
         result.gap_test = formula.gap_test;
-        result.duration = terms.duration(formula.operands[1]);
+        terms.give_duration(result, formula.operands[1]);
         if (formula.operands.size() > 2) {
             const Formula& test = formula.operands[2];
             if (!is_condition(test))
@@ -224,7 +240,7 @@ private:
             require(parts[0], Kind::state, "filter");
         Expression result = combine(Operator::filter, kind, formula.extent, std::move(parts));
         result.length_test = formula.length_test;
-        result.duration = terms.duration(formula.operands[1]);
+        terms.give_duration(result, formula.operands[1]);
         return result;
     }
 

@@ -16,7 +16,7 @@ void check_input(Phenomenon& input, Resolver& resolver) {
         input.columns.push_back({input.statement.arguments[i].text, types[i]});
 }
 
-void divide(Plan& plan, Resolver& resolver) {
+void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings) {
     struct Members {
         std::optional<ValueType> entity_type;
         std::vector<std::size_t> definitions;
@@ -36,15 +36,16 @@ void divide(Plan& plan, Resolver& resolver) {
         plan.phenomena[index].entity_column = entities[index];
     }
     for (const auto& [name, members] : divisions) {
-        Division division{name, members.entity_type, {}, {}};
-        lower(division, members.definitions, plan, resolver);
+        Division division{name, members.entity_type, {}, {}, {}};
+        lower(division, members.definitions, plan, resolver, beginnings);
         plan.divisions.push_back(std::move(division));
     }
 }
 
 } // namespace
 
-Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock) {
+Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
+             const Beginnings& beginnings) {
     if (statements.size() > max_statements)
         throw DefinitionError(Fault::limit, statements[max_statements].name.extent,
                               "a stream can have at most " + std::to_string(max_statements) +
@@ -57,7 +58,7 @@ Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock)
         else
             check_definition(plan, phenomenon, resolver, clock);
     }
-    divide(plan, resolver);
+    divide(plan, resolver, beginnings);
     return plan;
 }
 

@@ -6,7 +6,8 @@
 namespace phen {
 
 // Takes all of a stream's statements. Throws DefinitionError, or what the resolver throws.
-Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock);
+Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
+             const Beginnings& beginnings = {});
 
 // Lays the plan out again as if every other definition were hidden: one division, with one output.
 PartOperands narrow_to(Plan& plan, std::size_t definition, Resolver& resolver);

@@ -35,6 +35,7 @@ struct Argument {
     std::optional<Variable> variable;
     Value constant = no_value;
     std::string constant_text;
+    std::string parameter; // that gave the constant, if one did
 };
 
 struct Atom {
@@ -55,6 +56,7 @@ struct SqlExpression {
     std::size_t handle = 0;
     std::vector<Variable> inputs; // $1, $2, ...
     std::string signature;        // the text, and the values of its parameters
+    std::string wording;          // the text, and their names
 };
 
 enum class Test : std::uint8_t { sql, assignment, membership, lookup, all, any, none };
@@ -109,6 +111,7 @@ struct Expression {
     std::optional<Condition> condition; // guard, iteration
     std::vector<PreviousValue> previous;
     Duration duration = 0; // the gap, the length, or the tick of a complement
+    std::string duration_parameter;
     Relation relation = Relation::before;
     GapTest gap_test = GapTest::less;
     LengthTest length_test = LengthTest::less;

@@ -1,65 +1,105 @@
 #include "language/fingerprint.hpp"
 
+#include "algebra/relations.hpp"
+#include "language/operator_traits.hpp"
+
+#include <array>
 #include <map>
 
 namespace phen {
 namespace {
 
-// 64-bit FNV-1a, which is the same on every platform.
-class Hash {
+constexpr std::array test_names{"sql", "is", "is any", "lookup", "all", "any", "none"};
+constexpr std::array gap_test_names{"<@", "=@", ">=@"};
+constexpr std::array length_test_names{"less", "equal", "greater"};
+
+template <typename Names, typename Enum>
+std::string_view name_in(const Names& names, Enum member) {
+    return names.at(static_cast<std::size_t>(member));
+}
+
+class Hashes {
 public:
-    template <typename Number>
-    void add_number(Number number) {
-        for (int shift = 0; shift < 64; shift += 8)
-            add_byte(static_cast<std::uint8_t>(static_cast<std::uint64_t>(number) >> shift));
+    Hashes(const std::vector<VariableInfo>& own, const Division& home, const Plan& whole, Resolver& database)
+        : variables(own), division(home), plan(whole), resolver(database) {}
+
+    void add(const Expression& expression, const std::vector<Operand>& operands) {
+        add_text(traits_of(expression.op).name);
+        add_text(kind_name(expression.kind));
+        add_value(std::to_string(expression.duration), expression.duration_parameter);
+        if (expression.op == Operator::relation)
+            add_text(relation_name(expression.relation));
+        if (expression.op == Operator::iteration)
+            add_text(name_in(gap_test_names, expression.gap_test));
+        if (expression.op == Operator::filter)
+            add_text(name_in(length_test_names, expression.length_test));
+        if (expression.op == Operator::atom)
+            add(expression.atom);
+        if (expression.op == Operator::operand)
+            add(operands[expression.operand]);
+        for (const Expression& part : expression.parts)
+            add(part, operands);
+        for (const PreviousValue& value : expression.previous) {
+            add_variable(value.current);
+            add_variable(value.earlier);
+        }
+        if (expression.condition)
+            add(*expression.condition);
     }
 
-    void add_text(std::string_view text) {
-        add_number(text.size());
-        for (const char c : text)
-            add_byte(static_cast<std::uint8_t>(c));
+    void add(const Operand& operand) {
+        const PlanNode& source = division.nodes[operand.node];
+        if (operand.definition)
+            add_text(plan.phenomena[*operand.definition].name());
+        else
+            identity.add_number(source.identity);
+        add_text(kind_name(source.kind()));
+        fingerprint.add_number(source.fingerprint);
+        for (const std::size_t column : operand.stored_order) {
+            fingerprint.add_number(column);
+            identity.add_text(resolver.encoding(plan.variables_of(source)[source.columns[column]].type));
+            add(operand.arguments[column]);
+        }
     }
 
-    Fingerprint value() const { return state; }
-
-private:
-    void add_byte(std::uint8_t byte) { state = (state ^ byte) * 0x100000001b3U; }
-
-    Fingerprint state = 0xcbf29ce484222325U;
-};
-
-class NodeHash : public Hash {
-public:
-    NodeHash(const PlanNode& hashed, const Division& home, const Plan& whole, Resolver& database)
-        : node(hashed), division(home), plan(whole), resolver(database) {
-        add_text(division.name);
-        add(node.expression);
-        for (const Variable column : node.columns)
-            add_variable(column);
-    }
-
-private:
     // Numbers variables in the order they are met.
     void add_variable(Variable variable) {
         const auto [entry, is_new] = numbers.emplace(variable, numbers.size());
         add_number(entry->second);
         if (is_new)
-            add_text(resolver.family_name(plan.variables_of(node)[variable].type));
+            add_text(resolver.encoding(variables[variable].type));
+    }
+
+    void add_number(std::uint64_t number) {
+        identity.add_number(number);
+        fingerprint.add_number(number);
+    }
+
+    Hash identity;
+    Hash fingerprint;
+
+private:
+    void add_text(std::string_view text) {
+        identity.add_text(text);
+        fingerprint.add_text(text);
+    }
+
+    void add_value(std::string_view value, const std::string& parameter) {
+        identity.add_text(parameter).add_text(parameter.empty() ? value : "");
+        fingerprint.add_text(value);
     }
 
     void add(const Argument& argument) {
         add_number(argument.variable ? 1 : argument.constant != no_value ? 2 : 0);
         if (argument.variable)
             add_variable(*argument.variable);
-        add_text(argument.constant_text);
+        add_value(argument.constant_text, argument.parameter);
     }
 
     void add(const Atom& atom) {
         const Phenomenon& input = plan.phenomena[atom.phenomenon];
         add_text(input.name());
-        add_number(fingerprint_of_input(input.statement));
-        if (division.entity_type && input.entity_column)
-            add_text(input.columns[*input.entity_column].name);
+        fingerprint.add_number(fingerprint_of_input(input.statement));
         for (std::size_t i = 0; i < atom.arguments.size(); ++i)
             if (atom.arguments[i].variable || atom.arguments[i].constant != no_value) {
                 add_text(input.columns[i].name);
@@ -68,8 +108,9 @@ private:
     }
 
     void add(const Condition& condition) {
-        add_number(condition.test);
-        add_text(condition.sql.signature);
+        add_text(name_in(test_names, condition.test));
+        identity.add_text(condition.sql.wording);
+        fingerprint.add_text(condition.sql.signature);
         for (const Variable input : condition.sql.inputs)
             add_variable(input);
         if (condition.test == Test::assignment || condition.test == Test::membership)
@@ -81,32 +122,7 @@ private:
             add(part);
     }
 
-    void add(const Expression& expression) {
-        add_number(expression.op);
-        add_number(expression.kind);
-        add_number(expression.duration);
-        add_number(expression.relation);
-        add_number(expression.gap_test);
-        add_number(expression.length_test);
-        if (expression.op == Operator::atom)
-            add(expression.atom);
-        if (expression.op == Operator::operand) {
-            const Operand& operand = node.operands[expression.operand];
-            add_number(division.nodes[operand.node].fingerprint);
-            for (const Argument& argument : operand.arguments)
-                add(argument);
-        }
-        for (const Expression& part : expression.parts)
-            add(part);
-        for (const PreviousValue& value : expression.previous) {
-            add_variable(value.current);
-            add_variable(value.earlier);
-        }
-        if (expression.condition)
-            add(*expression.condition);
-    }
-
-    const PlanNode& node;
+    const std::vector<VariableInfo>& variables;
     const Division& division;
     const Plan& plan;
     Resolver& resolver;
@@ -115,17 +131,35 @@ private:
 
 } // namespace
 
-Fingerprint fingerprint_of(const PlanNode& node, const Division& division, const Plan& plan,
-                           Resolver& resolver) {
-    return NodeHash(node, division, plan, resolver).value();
+void identify(PlanNode& node, const Division& division, const Plan& plan, Resolver& resolver) {
+    Hashes hashes(plan.variables_of(node), division, plan, resolver);
+    hashes.add(node.expression, node.operands);
+    for (const Variable column : node.columns)
+        hashes.add_variable(column);
+    // Under another entity, the same results would be in other entities' memory.
+    hashes.add_number(node.entity_column.value_or(node.columns.size()));
+    node.identity = hashes.identity.value();
+    node.fingerprint = hashes.fingerprint.value();
 }
 
-Fingerprint fingerprint_of(const Output& output, const Division& division) {
-    Hash hash;
-    hash.add_number(division.nodes[output.node].fingerprint);
-    for (const std::size_t column : output.columns)
-        hash.add_number(column);
-    return hash.value();
+void identify(Output& output, const Operand& body, const Division& division, const Plan& plan,
+              Resolver& resolver) {
+    const Phenomenon& definition = plan.phenomena[output.phenomenon];
+    Hash label;
+    label.add_text(definition.name()).add_text(kind_name(definition.kind()));
+    for (std::size_t i = 0; i < definition.columns.size(); ++i)
+        label.add_text(definition.columns[i].name)
+            .add_text(resolver.encoding(definition.columns[i].type))
+            .add_number(division.nodes[body.node].entity_column == output.columns[i]);
+    output.label = label.value();
+
+    Hashes hashes(definition.variables, division, plan, resolver);
+    hashes.add_number(output.label);
+    for (Variable variable = 0; variable < definition.columns.size(); ++variable)
+        hashes.add_variable(variable);
+    hashes.add(body);
+    output.identity = hashes.identity.value();
+    output.fingerprint = hashes.fingerprint.value();
 }
 
 Fingerprint fingerprint_of_input(const Statement& input) {

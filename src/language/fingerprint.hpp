@@ -1,5 +1,12 @@
-// Fingerprints are stored with working memory and history. Changing how one is made for an existing kind of
-// node has every stream that uses it recomputed, without the past that was purged from its input.
+// Two hashes describe each node.
+//
+// Its identity covers its own text, in which parameters, inputs and other definitions are only names. Stored
+// state is filed under it, so the node carries on whatever changes beneath it. Changing how an identity is
+// made would lose what users have stored.
+//
+// Its fingerprint covers everything that its results depend on, and says when they must be recomputed.
+//
+// Neither depends on the names of variables or types, or on input columns that the node does not use.
 #pragma once
 
 #include "language/plan.hpp"
@@ -7,12 +14,12 @@
 
 namespace phen {
 
-// Independent of the names of variables and definitions, and of columns that the node does not use.
-Fingerprint fingerprint_of(const PlanNode& node, const Division& division, const Plan& plan,
-                           Resolver& resolver);
-Fingerprint fingerprint_of(const Output& output, const Division& division);
+// Each sets both hashes. A definition's output gets its label too.
+void identify(PlanNode& node, const Division& division, const Plan& plan, Resolver& resolver);
+void identify(Output& output, const Operand& body, const Division& division, const Plan& plan,
+              Resolver& resolver);
 
-// Its kind and source, as written.
+// Its kind and source, as written. Released versions name tables after it, so it never changes.
 Fingerprint fingerprint_of_input(const Statement& input);
 
 } // namespace phen

@@ -105,4 +105,24 @@ std::vector<Phenomenon> arrange_by_level(std::vector<Statement> statements) {
     return phenomena;
 }
 
+std::vector<bool> used_by(const std::vector<Phenomenon>& phenomena,
+                          const std::vector<std::size_t>& definitions) {
+    std::vector<bool> is_used(phenomena.size());
+    for (const std::size_t index : definitions)
+        is_used[index] = true;
+    for (std::size_t index = is_used.size(); index-- > 0;)
+        for (const std::size_t used : phenomena[index].depends_on)
+            is_used[used] = is_used[used] || is_used[index];
+    return is_used;
+}
+
+std::vector<std::size_t> inputs_under(const std::vector<Phenomenon>& phenomena, std::size_t definition) {
+    const std::vector<bool> is_used = used_by(phenomena, {definition});
+    std::vector<std::size_t> inputs;
+    for (std::size_t index = 0; index < phenomena.size(); ++index)
+        if (is_used[index] && phenomena[index].is_input() && phenomena[index].has_time())
+            inputs.push_back(index);
+    return inputs;
+}
+
 } // namespace phen

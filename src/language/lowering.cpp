@@ -2,9 +2,13 @@
 
 #include "algebra/interrupt.hpp"
 #include "language/fingerprint.hpp"
+#include "language/levels.hpp"
 #include "language/names.hpp"
+#include "language/operator_traits.hpp"
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 namespace phen {
 namespace {
@@ -13,36 +17,51 @@ bool is_closed(const Expression& expression) {
     return expression.scope.needs().none();
 }
 
-bool is_fold(Operator op) {
-    return op == Operator::maximal_range || op == Operator::minimal_range || op == Operator::iteration;
+bool looks_back(const Expression& expression) {
+    return traits_of(expression.op).outlook != Outlook::instant;
 }
 
-// Whether the result at one time can depend on operands at much earlier times.
-bool looks_back(const Expression& expression) {
-    return is_fold(expression.op) || expression.op == Operator::filter || expression.op == Operator::relation;
+bool takes_whole_spans(const Expression& root) {
+    return root.kind == Kind::dynamic || traits_of(root.op).outlook == Outlook::whole_spans;
 }
 
 Method method_of(const Expression& root) {
-    const bool takes_whole_spans = root.kind == Kind::dynamic || root.op == Operator::filter;
     bool unbounded = false;
     for (const Expression& part : root.parts)
         for_each_part(part, [&](const Expression& inner) {
-            unbounded |= looks_back(inner) || (takes_whole_spans && inner.op != Operator::operand);
+            unbounded |= looks_back(inner) || (takes_whole_spans(root) && inner.op != Operator::operand);
         });
     if (unbounded)
         return Method::replay;
-    if (root.op == Operator::relation)
-        return Method::relation;
-    if (takes_whole_spans)
-        return Method::selection;
-    return is_fold(root.op) ? Method::fold : Method::pointwise;
+    if (looks_back(root))
+        return Method::own;
+    return takes_whole_spans(root) ? Method::selection : Method::pointwise;
 }
 
-std::vector<Argument> as_arguments(const std::vector<Variable>& variables) {
-    std::vector<Argument> arguments(variables.size());
-    for (std::size_t i = 0; i < variables.size(); ++i)
-        arguments[i].variable = variables[i];
-    return arguments;
+Duration complement_reach(const Expression& expression) {
+    Duration reach = 0;
+    for_each_part(expression, [&](const Expression& part) {
+        if (part.op == Operator::complement)
+            reach = later_by(reach, part.duration);
+    });
+    return reach;
+}
+
+Operand operand_of_node(std::size_t node, const std::vector<Variable>& columns) {
+    Operand operand{
+        node, std::vector<Argument>(columns.size()), {}, std::vector<std::size_t>(columns.size())};
+    for (std::size_t i = 0; i < columns.size(); ++i)
+        operand.arguments[i].variable = columns[i];
+    std::iota(operand.stored_order.begin(), operand.stored_order.end(), 0);
+    return operand;
+}
+
+// For each head variable, its column in the node that a definition's body became.
+std::vector<std::size_t> head_columns(const Operand& body) {
+    std::vector<std::size_t> columns(body.arguments.size());
+    for (std::size_t column = 0; column < columns.size(); ++column)
+        columns[body.arguments[column].variable.value_or(0)] = column;
+    return columns;
 }
 
 // An expression that stands for the node's next operand, and has the variables of `like`.
@@ -69,42 +88,25 @@ Expression with_operands(PlanNode& node, const Expression& expression, const Ope
     return result;
 }
 
-// The free variables in the order they are met, so that their names and numbers play no part.
-std::vector<Variable> columns_of(const PlanNode& node) {
-    std::vector<Variable> columns;
-    VariableSet wanted = node.expression.scope.free;
-    const auto meet = [&](Variable variable) {
-        if (wanted[variable])
-            columns.push_back(variable);
-        wanted.reset(variable);
-    };
-    const auto meet_all = [&](const std::vector<Argument>& arguments) {
-        for (const Argument& argument : arguments)
-            if (argument.variable)
-                meet(*argument.variable);
-    };
-    for (const Operand& operand : node.operands)
-        meet_all(operand.arguments);
-    for_each_part(node.expression, [&](const Expression& part) { meet_all(part.atom.arguments); });
-    for_each_part(node.expression, [&](const Expression& part) {
-        if (part.condition)
-            for_each_part(*part.condition, [&](const Condition& condition) {
-                meet_all(condition.atom.arguments);
-                if (condition.test == Test::assignment || condition.test == Test::membership)
-                    meet(condition.target);
-            });
-    });
-    return columns;
-}
-
 class Lowering {
 public:
     Lowering(Division& target, Plan& whole, Resolver& database)
         : division(target), plan(whole), resolver(database) {}
 
-    const Operand& add_definition(std::size_t index) {
+    Output add_definition(std::size_t index, Beginning beginning) {
         definition = index;
-        return lower_part(plan.phenomena[index].body);
+        const Expression& body = plan.phenomena[index].body;
+        Operand root = lower_part(body);
+        Output output{index, root.node, head_columns(root), {}};
+        identify(output, root, division, plan, resolver);
+        if (beginning.at != distant_past) {
+            root = parts[&body] = add_seam(std::move(root), output, beginning);
+            output.node = root.node;
+            output.columns = head_columns(root);
+            output.fingerprint = division.nodes[root.node].fingerprint;
+        }
+        output.own_nodes = std::exchange(own_nodes, {});
+        return output;
     }
 
     PartOperands parts;
@@ -142,6 +144,8 @@ private:
 
     Operand operand_for(const Atom& atom) const {
         Operand operand = parts.at(&plan.phenomena[atom.phenomenon].body);
+        operand.definition = atom.phenomenon;
+        operand.stored_order = head_columns(operand);
         for (Argument& argument : operand.arguments)
             argument = atom.arguments[argument.variable.value_or(0)];
         return operand;
@@ -159,39 +163,86 @@ private:
         return add(std::move(node));
     }
 
+    // A node that passes the body's results on from the definition's beginning. A state's also has an operand
+    // for each event input beneath it, to see an entity's first row.
+    Operand add_seam(Operand body, const Output& output, Beginning beginning) {
+        const Phenomenon& phenomenon = plan.phenomena[definition];
+        const std::optional<Variable> entity = entity_variable(body);
+        PlanNode node;
+        node.beginning = beginning;
+        node.expression = refer_to(node, std::move(body), phenomenon.body);
+        node.method = phenomenon.kind() == Kind::state ? Method::seam : method_of(node.expression);
+        for (const std::size_t input : inputs_under(plan.phenomena, definition))
+            if (node.method == Method::seam && plan.phenomena[input].kind() == Kind::event)
+                node.operands.push_back(add_any_row_of(input, entity));
+
+        node.definition = definition;
+        node.columns.resize(phenomenon.columns.size());
+        std::iota(node.columns.begin(), node.columns.end(), 0);
+        node.entity_column = entity;
+        node.identity = Hash().add_number(output.identity).add_number(beginning.at).value();
+        node.fingerprint = Hash().add_number(output.fingerprint).add_number(node.identity).value();
+        return share_or_append(std::move(node));
+    }
+
+    Operand add_any_row_of(std::size_t input, std::optional<Variable> entity) {
+        const Phenomenon& source = plan.phenomena[input];
+        PlanNode leaf;
+        Expression& atom = leaf.expression;
+        atom.extent = plan.phenomena[definition].body.extent;
+        atom.atom = {input, std::vector<Argument>(source.columns.size())};
+        if (entity && source.entity_column) {
+            atom.atom.arguments[*source.entity_column].variable = entity;
+            atom.scope.uses = atom.scope.gives = atom.scope.free.set(*entity);
+        }
+        return add(std::move(leaf));
+    }
+
+    std::optional<Variable> entity_variable(const Operand& operand) const {
+        const std::optional<std::size_t> column = division.nodes[operand.node].entity_column;
+        return column ? operand.arguments[*column].variable : std::nullopt;
+    }
+
+    std::optional<std::size_t> entity_column_of(const PlanNode& node) const {
+        std::optional<Variable> entity;
+        if (!node.operands.empty())
+            entity = entity_variable(node.operands[0]);
+        else if (const Atom* atom = leaf_atom(node); atom != nullptr && division.entity_type)
+            if (const std::optional<std::size_t> column = plan.phenomena[atom->phenomenon].entity_column)
+                entity = atom->arguments[*column].variable;
+        const auto found = std::ranges::find(node.columns, entity.value_or(max_variables));
+        return found == node.columns.end() ? std::nullopt : std::optional(found - node.columns.begin());
+    }
+
     Operand add(PlanNode node) {
         node.definition = definition;
-        node.columns = columns_of(node);
-        node.fingerprint = fingerprint_of(node, division, plan, resolver);
-        const auto [entry, is_new] = known.emplace(node.fingerprint, division.nodes.size());
-        Operand operand{entry->second, as_arguments(node.columns)};
+        node.columns = columns_of(node.expression, node.operands);
+        node.entity_column = entity_column_of(node);
+        identify(node, division, plan, resolver);
+        return share_or_append(std::move(node));
+    }
+
+    Operand share_or_append(PlanNode node) {
+        const auto [entry, is_new] = known.emplace(node.identity, division.nodes.size());
+        Operand operand = operand_of_node(entry->second, node.columns);
+        own_nodes.push_back(operand.node);
         if (is_new) {
             plan_history(node);
+            node.reach = complement_reach(node.expression);
+            division.total_reach = later_by(division.total_reach, node.reach);
             division.nodes.push_back(std::move(node));
         }
         return operand;
     }
 
     void plan_history(PlanNode& node) {
-        if (node.method == Method::leaf) {
-            node.dense = node.kind() == Kind::event;
-            node.recorded = !node.dense;
-        }
-        // Only its history can tell how far back a change to such a node reaches.
-        if (node.method == Method::fold)
-            node.recorded = node.expression.op == Operator::minimal_range ||
-                            node.expression.gap_test == GapTest::at_least;
+        node.dense = node.method == Method::leaf && node.kind() == Kind::event;
         for (const Operand& operand : node.operands) {
             PlanNode& source = division.nodes[operand.node];
-            if (!source.dense)
-                continue;
-            if (node.method == Method::pointwise)
-                node.dense = true;
-            else if (node.method == Method::fold)
-                node.recorded = true;
-            else
-                source.recorded = true;
+            node.dense |= source.dense && node.method == Method::pointwise;
+            source.recorded |= takes_whole_spans(node.expression);
         }
+        node.recorded = !node.dense;
     }
 
     void warn_of_replay(const Expression& expression) {
@@ -206,32 +257,55 @@ private:
     Plan& plan;
     Resolver& resolver;
     std::size_t definition = 0;
+    std::vector<std::size_t> own_nodes; // of that definition
     std::map<Fingerprint, std::size_t> known;
 };
 
 } // namespace
 
-PartOperands lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan,
-                   Resolver& resolver) {
-    std::vector<bool> needed(plan.phenomena.size());
-    for (const std::size_t index : definitions)
-        needed[index] = true;
-    for (std::size_t index = needed.size(); index-- > 0;)
-        for (const std::size_t used : plan.phenomena[index].depends_on)
-            needed[used] = needed[used] || needed[index];
+std::vector<Variable> columns_of(const Expression& expression, const std::vector<Operand>& operands) {
+    std::vector<Variable> columns;
+    VariableSet wanted = expression.scope.free;
+    const auto meet = [&](std::optional<Variable> variable) {
+        if (variable && wanted[*variable]) {
+            columns.push_back(*variable);
+            wanted.reset(*variable);
+        }
+    };
+    const auto meet_all = [&](const Atom& atom) {
+        for (const Argument& argument : atom.arguments)
+            meet(argument.variable);
+    };
+    for (const Operand& operand : operands)
+        for (const std::size_t column : operand.stored_order)
+            meet(operand.arguments[column].variable);
+    for_each_part(expression, [&](const Expression& part) { meet_all(part.atom); });
+    for_each_part(expression, [&](const Expression& part) {
+        if (part.condition)
+            for_each_part(*part.condition, [&](const Condition& condition) {
+                meet_all(condition.atom);
+                if (condition.test == Test::assignment || condition.test == Test::membership)
+                    meet(condition.target);
+            });
+    });
+    return columns;
+}
 
+PartOperands lower(Division& division, const std::vector<std::size_t>& definitions, Plan& plan,
+                   Resolver& resolver, const Beginnings& beginnings) {
+    const std::vector<bool> needed = used_by(plan.phenomena, definitions);
     Lowering lowering(division, plan, resolver);
     for (std::size_t index = 0; index < needed.size(); ++index) {
         if (!needed[index] || plan.phenomena[index].is_input())
             continue;
-        const Operand& root = lowering.add_definition(index);
-        if (std::ranges::find(definitions, index) == definitions.end())
-            continue;
-        Output output{index, root.node, std::vector<std::size_t>(root.arguments.size()), 0};
-        for (std::size_t column = 0; column < root.arguments.size(); ++column)
-            output.columns[root.arguments[column].variable.value_or(0)] = column;
-        output.fingerprint = fingerprint_of(output, division);
-        division.outputs.push_back(std::move(output));
+        const auto begun = beginnings.find({division.name, plan.phenomena[index].name()});
+        Output output =
+            lowering.add_definition(index, begun != beginnings.end() ? begun->second : Beginning());
+        output.place = division.definitions.size();
+        output.fills_table = std::ranges::find(definitions, index) != definitions.end();
+        if (output.fills_table)
+            division.outputs.push_back(output);
+        division.definitions.push_back(std::move(output));
     }
     return std::move(lowering.parts);
 }

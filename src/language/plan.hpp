@@ -3,11 +3,11 @@
 
 #include "language/diagnostic.hpp"
 #include "language/expression.hpp"
+#include "language/hash.hpp"
+
+#include <map>
 
 namespace phen {
-
-// Names a node by what it computes, so that stored state survives changes to other definitions.
-using Fingerprint = std::uint64_t;
 
 struct Column {
     std::string name;
@@ -38,17 +38,31 @@ struct Phenomenon {
 struct Operand {
     std::size_t node = 0;
     std::vector<Argument> arguments; // one for each of that node's columns
+    // The definition that the text names here, if it names one.
+    std::optional<std::size_t> definition;
+    // The node's columns in an order that outlasts a change to that definition's text.
+    std::vector<std::size_t> stored_order;
 };
 
 // How a node carries its work from one query to the next.
 enum class Method : std::uint8_t {
     leaf,      // gets its spans from input rows, or from the clock
     pointwise, // what holds at a time depends on its operands at that time alone
-    fold,      // makes a state from instants, and remembers the last that mattered
     selection, // passes whole spans on, or drops them
-    relation,
-    replay, // has no bound on what can matter, so it keeps all its operands
+    own,       // its operator carries state, and has rules for that
+    seam,      // joins a state's new text to what its old text had open at the horizon
+    replay,    // has no bound on what can matter, so it keeps all its operands
 };
+
+// Where a definition starts that was added, or whose text changed, when there was a horizon.
+struct Beginning {
+    Time at = distant_past;
+    // Some part of it looks back at rows from before then, and so knows nothing until an entity's next row.
+    bool is_blind = false;
+};
+
+// By the names of the division and the definition.
+using Beginnings = std::map<std::pair<std::string, std::string>, Beginning>;
 
 // A part of a formula that gives values to all its own variables, and so can be evaluated alone.
 struct PlanNode {
@@ -57,21 +71,32 @@ struct PlanNode {
     std::vector<Operand> operands;
     std::size_t definition = 0; // whose variables it uses
     std::vector<Variable> columns;
+    std::optional<std::size_t> entity_column;
+    Fingerprint identity = 0; // see fingerprint.hpp
     Fingerprint fingerprint = 0;
+    Beginning beginning; // of the definition, if this node is there to cut off what came before
 
+    // In discrete time, each complement in it reaches one tick beyond its right operand.
+    Duration reach = 0;
     // Its instants come from input rows, with no state in between, so there may be one for each row.
     bool dense = false;
-    // Its past cannot be worked out from other nodes' past, so the history holds it.
+    // The history holds its results. A dense node's are read again instead, unless a parent needs them whole.
     bool recorded = false;
 
     Kind kind() const { return expression.kind; }
+    bool has_beginning() const { return beginning.at != distant_past; }
 };
 
-// A definition's table, and the node that fills it.
+// A definition, and the node that gives its results.
 struct Output {
     std::size_t phenomenon = 0;
     std::size_t node = 0;
-    std::vector<std::size_t> columns; // for each head variable, its column in the node
+    std::vector<std::size_t> columns;   // for each head variable, its column in the node
+    std::vector<std::size_t> own_nodes; // those that its own text became
+    std::size_t place = 0;              // among the division's definitions
+    bool fills_table = false;
+    Fingerprint label = 0; // a hash of its head, under which its results outlast its text
+    Fingerprint identity = 0;
     Fingerprint fingerprint = 0;
 };
 
@@ -80,8 +105,10 @@ struct Output {
 struct Division {
     std::string name;
     std::optional<ValueType> entity_type;
-    std::vector<PlanNode> nodes; // operands before their parents
-    std::vector<Output> outputs;
+    std::vector<PlanNode> nodes;     // operands before their parents
+    std::vector<Output> outputs;     // the definitions whose tables it fills
+    std::vector<Output> definitions; // those, and all that they use
+    Duration total_reach = 0;        // of all its nodes
 };
 
 struct Plan {

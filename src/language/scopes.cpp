@@ -2,6 +2,7 @@
 
 #include "algebra/interrupt.hpp"
 #include "language/names.hpp"
+#include "language/operator_traits.hpp"
 #include "language/terms.hpp"
 
 #include <algorithm>
@@ -200,24 +201,12 @@ void note_variables(Expression& expression) {
         return;
 
     scope.gives = expression.parts.front().scope.gives;
-    switch (expression.op) {
-    case Operator::both:
-    case Operator::in:
-    case Operator::intersection:
-    case Operator::relation:
+    if (const Givers givers = traits_of(expression.op).givers; givers == Givers::both)
         scope.gives |= expression.parts.back().scope.gives;
-        break;
-    case Operator::either:
-    case Operator::state_union:
+    else if (givers == Givers::common)
         scope.gives &= expression.parts.back().scope.gives;
-        break;
-    case Operator::guard:
-        if (expression.condition)
-            scope.gives |= expression.condition->scope.gives;
-        break;
-    default:
-        break;
-    }
+    if (expression.op == Operator::guard && expression.condition)
+        scope.gives |= expression.condition->scope.gives;
 }
 
 void assign_scopes(Phenomenon& definition, std::vector<Diagnostic>& warnings) {

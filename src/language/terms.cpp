@@ -153,25 +153,22 @@ Atom Terms::atom(const Formula& formula) {
     for (const Formula* term : arguments_by_column(formula, callee)) {
         const ValueType type = callee.columns[atom.arguments.size()].type;
         Argument& argument = atom.arguments.emplace_back();
-        switch (term == nullptr ? Syntax::anonymous : term->syntax) {
-        case Syntax::anonymous:
-            break;
-        case Syntax::variable:
+        if (term == nullptr || term->syntax == Syntax::anonymous)
+            continue;
+        if (term->syntax == Syntax::variable) {
             argument.variable = variable(*term);
-            break;
-        case Syntax::number:
-        case Syntax::text:
-        case Syntax::word:
-        case Syntax::parameter:
-            argument.constant_text = term->syntax == Syntax::parameter ? parameter(*term).text : term->text;
-            argument.constant = resolver.constant(argument.constant_text, type, term->extent);
-            break;
-        default:
+            continue;
+        }
+        if (term->syntax == Syntax::parameter)
+            argument.parameter = term->text;
+        else if (term->syntax != Syntax::number && term->syntax != Syntax::text &&
+                 term->syntax != Syntax::word)
             throw DefinitionError(Fault::wrong_kind, term->extent,
                                   "an argument of " + quoted(callee.name()) +
                                       " must be a variable, a constant or _",
                                   "Put a variable here, and test it in a condition.");
-        }
+        argument.constant_text = argument.parameter.empty() ? term->text : parameter(*term).text;
+        argument.constant = resolver.constant(argument.constant_text, type, term->extent);
     }
     return atom;
 }
@@ -184,9 +181,11 @@ Parameter Terms::parameter(const Formula& formula) {
                           "Add a row for it to a table that is declared with \"input parameters\".");
 }
 
-Duration Terms::duration(const Formula& formula) {
+void Terms::give_duration(Expression& expression, const Formula& formula) {
     const bool is_parameter = formula.syntax == Syntax::parameter;
-    return resolver.duration(is_parameter ? parameter(formula).text : formula.text, formula.extent);
+    expression.duration_parameter = is_parameter ? formula.text : "";
+    expression.duration =
+        resolver.duration(is_parameter ? parameter(formula).text : formula.text, formula.extent);
 }
 
 void Terms::refuse_unknown(const Formula& formula) const {

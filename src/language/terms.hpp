@@ -20,7 +20,7 @@ public:
 
     Atom atom(const Formula& formula);
     Variable variable(const Formula& formula);
-    Duration duration(const Formula& formula);
+    void give_duration(Expression& expression, const Formula& formula);
 
     // `previous` gathers the uses of prev(X), and is null where that is not allowed.
     SqlExpression sql(const Formula& formula, Expected expected, std::vector<PreviousValue>* previous);

@@ -33,7 +33,11 @@ SqlExpression Terms::sql(const Formula& formula, Expected expected, std::vector<
     std::string signature = sql.request.text;
     for (const Parameter& given : sql.request.parameters)
         signature += literal(given.text);
-    return {resolver.compile(sql.request).handle, std::move(sql.inputs), std::move(signature)};
+    std::string wording = sql.request.text;
+    for (const std::string& name : sql.parameter_names)
+        wording += literal(name);
+    return {resolver.compile(sql.request).handle, std::move(sql.inputs), std::move(signature),
+            std::move(wording)};
 }
 
 Terms::SqlDraft Terms::draft(const Formula& formula, Expected expected,
@@ -143,9 +147,22 @@ std::string Terms::sql_text(const Formula& formula, SqlDraft& sql) {
     case Syntax::anonymous:
         throw DefinitionError(Fault::unbound_variable, formula.extent, "_ has no value to use in a condition",
                               "Give the value a name where it appears in an atom.");
-    default:
-        throw DefinitionError(Fault::wrong_kind, formula.extent, "this formula cannot be used as a value");
+    case Syntax::assignment:
+    case Syntax::membership:
+    case Syntax::in:
+    case Syntax::start:
+    case Syntax::end:
+    case Syntax::maximal_range:
+    case Syntax::minimal_range:
+    case Syntax::iteration:
+    case Syntax::state_union:
+    case Syntax::intersection:
+    case Syntax::complement:
+    case Syntax::filter:
+    case Syntax::relation:
+        break;
     }
+    throw DefinitionError(Fault::wrong_kind, formula.extent, "this formula cannot be used as a value");
 }
 
 } // namespace phen

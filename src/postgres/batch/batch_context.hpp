@@ -16,7 +16,6 @@ struct BatchContext {
           solver(plan, dictionary, expressions, static_inputs) {}
 
     Engine engine(const Division& division) { return {plan, division, solver}; }
-    Codec codec(const Division& division, Value entity) { return {plan, division, dictionary, entity}; }
 
     Stream& stream;
     const CompiledStream& compiled;

@@ -16,12 +16,7 @@ class BatchEnd {
 public:
     BatchEnd(BatchContext& batch, const Scan& wanted, Time start, std::int64_t rows)
         : context(batch), scan(wanted), after(std::max(start, earlier_by(context.stream.since, 1))),
-          budget(rows) {
-        for (const Division* division : scan.divisions)
-            std::ranges::copy(inputs_of(*division), std::back_inserter(inputs));
-        std::ranges::sort(inputs);
-        inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
-    }
+          budget(rows), inputs(inputs_of(scan)) {}
 
     // Asks the planner, which costs no reading.
     Time estimated() {
@@ -105,6 +100,10 @@ void Batcher::limit_to(std::int64_t rows) {
     ceiling = row_budget = std::min(row_budget, rows);
 }
 
+bool Batcher::fits(BatchContext& context, const Scan& scan, Time after) const {
+    return after >= scan.until || BatchEnd(context, scan, after, row_budget).estimated() == scan.until;
+}
+
 bool Batcher::shrink() {
     const std::int64_t fewer = std::exchange(rows_seen, 0) / 4;
     const bool helps = 4 * fewer >= fewest_rows_to_blame && fewer < row_budget;
@@ -125,7 +124,7 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
     if (can_shrink) {
         BatchEnd end(context, scan, after, row_budget);
         scan.until = end.estimated();
-        if (!scan.entities && scan.divisions.size() == context.plan.divisions.size())
+        if (recognition == nullptr || recognition->repair == nullptr || recognition->repair->repair.progress)
             workers = useful_workers(context.stream, context.compiled, end.expected_rows);
         if (workers > 0)
             after = end.start();

@@ -16,6 +16,9 @@ public:
     // the entities too.
     Reading read(BatchContext& context, Scan& scan, Time after, Recognition* recognition = nullptr);
 
+    // Whether the planner expects one batch to hold the scan.
+    bool fits(BatchContext& context, const Scan& scan, Time after) const;
+
     // After the last batch proved too large to evaluate. Returns false if a smaller one would not help.
     bool shrink();
 

@@ -14,7 +14,7 @@ namespace {
 enum class Content : std::uint32_t {
     end,       // nothing: `number` may be all that was to be sent
     count,     // nothing: `number` is the rows that were read
-    oldest,    // nothing: `place` is an input, and `number` its oldest time
+    day,       // its count: `place` is an input, and `number` the day
     value,     // its text: `number` is its column in the key of the next slot
     slot,      // its leaf: `number` is the slot
     instants,  // that part of the next entity's log
@@ -121,16 +121,16 @@ private:
 
 class FactReceiver {
 public:
-    FactReceiver(const Plan& shared, Dictionary& values, Reading& result)
-        : plan(shared), dictionary(values), reading(result), slots(result.facts.size()) {}
+    FactReceiver(const Plan& shared, const Scan& read, Dictionary& values, Reading& result)
+        : plan(shared), scan(read), dictionary(values), reading(result), slots(result.facts.size()) {}
 
     void operator()(const Header& header, std::string_view body) {
         switch (header.content) {
         case Content::count:
             reading.rows += header.number;
             break;
-        case Content::oldest:
-            reading.note_end(header.place, header.number);
+        case Content::day:
+            reading.left_behind[header.place].add(DayCounts{{header.number, items_in<DayCount>(body)[0]}});
             break;
         case Content::value:
             texts.emplace_back(header.number, body);
@@ -152,7 +152,7 @@ public:
             break;
         case Content::entity:
             reading.facts[header.place].adopt(
-                entity_named(dictionary, plan.divisions[header.place], std::string(body)),
+                entity_named(dictionary, *scan.divisions[header.place], std::string(body)),
                 std::exchange(log, {}), slots[header.place]);
             break;
         case Content::row:
@@ -163,7 +163,7 @@ public:
 
 private:
     void add_slot(std::size_t division, std::size_t theirs, std::size_t leaf) {
-        const PlanNode& node = plan.divisions[division].nodes[leaf];
+        const PlanNode& node = scan.divisions[division]->nodes[leaf];
         Key key(node.columns.size());
         for (const auto& [column, text] : std::exchange(texts, {}))
             key[column] = dictionary.value_of(text, plan.variables_of(node)[node.columns[column]].type);
@@ -172,6 +172,7 @@ private:
     }
 
     const Plan& plan;
+    const Scan& scan;
     Dictionary& dictionary;
     Reading& reading;
     std::vector<std::vector<FactStore::Slot>> slots; // for each division, and each of the sender's slots
@@ -193,10 +194,11 @@ std::optional<std::int64_t> Channel::receive_number() {
     return receive(in, [](const Header&, std::string_view) {});
 }
 
-void Channel::send_counts(const Reading& reading) {
+void Channel::send_counts(Reading& reading) {
     send(out, Content::count, 0, reading.rows);
-    for (const auto& [input, time] : reading.oldest)
-        send(out, Content::oldest, input, time);
+    for (auto& [input, counter] : reading.left_behind)
+        for (const auto& [day, count] : counter.counts())
+            send(out, Content::day, input, day, bytes_of(&count, 1));
 }
 
 void Channel::send_facts(Reading& reading, const Share& share) {
@@ -213,8 +215,8 @@ void Channel::send_facts(Reading& reading, const Share& share) {
     send(out, Content::end, 0, 0);
 }
 
-bool Channel::receive_facts(Reading& reading) {
-    return receive(in, FactReceiver(plan, dictionary, reading)).has_value();
+bool Channel::receive_facts(const Scan& scan, Reading& reading) {
+    return receive(in, FactReceiver(plan, scan, dictionary, reading)).has_value();
 }
 
 void Channel::send_rows(std::span<RowStore* const> stores) {

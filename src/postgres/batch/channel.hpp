@@ -19,11 +19,11 @@ public:
     void send_number(std::int64_t number);
     std::optional<std::int64_t> receive_number();
 
-    // Moves those entities' facts out of a reading of all the plan's divisions.
+    // Moves those entities' facts out of a reading.
     void send_facts(Reading& reading, const Share& share);
     // Ahead of send_facts(), adds the reading's counts to what the other end receives.
-    void send_counts(const Reading& reading);
-    bool receive_facts(Reading& reading);
+    void send_counts(Reading& reading);
+    bool receive_facts(const Scan& scan, Reading& reading);
 
     void send_rows(std::span<RowStore* const> stores);
     bool receive_rows(std::span<RowStore* const> stores);

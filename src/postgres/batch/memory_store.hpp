@@ -1,19 +1,15 @@
-// Working memory and history in the catalogue, read and written for many entities at a time.
+// One division's working memory in the catalogue, read and written for many entities at a time.
 #pragma once
-
-#include "engine/facts.hpp"
 
 #include <array>
 
-#include "postgres/batch/batch_context.hpp"
+#include "postgres/batch/history_store.hpp"
 
 extern "C" {
 #include "storage/itemptr.h"
 }
 
 namespace phen {
-
-inline constexpr std::size_t entities_per_chunk = 2000;
 
 class MemoryStore {
 public:
@@ -23,50 +19,48 @@ public:
         ItemPointerData place{}; // of its row, which the stream's lock keeps still
     };
 
-    using Report = std::function<void(const Answer&, WorkingMemory&)>;
+    // A key and the text of its entity.
+    using Listing = std::vector<std::pair<std::string, std::string>>;
 
     MemoryStore(BatchContext& batch, const Division& stored);
 
     std::vector<std::string> entities_due(Time now) const;
     std::vector<std::string> entities_with_memory() const;
-    std::vector<std::string> entities_with_history() const;
 
-    // Each gives an item for each entity.
+    // The first so many, after a key, that have working memory or a piece of history after the time.
+    Listing list(const std::optional<std::string>& after_key, Time history_after, std::int64_t count) const;
+
+    // Gives an item for each entity.
     std::vector<Stored> load(std::span<const Value> entities) const;
-    std::vector<std::vector<std::string>> take_history(std::span<const Value> entities) const;
 
-    // These throw an error that points to phen_refresh.
-    WorkingMemory decode(Value entity, const Stored& stored) const;
-    History decode(Value entity, const std::vector<std::string>& pieces) const;
-
-    // Has each entity in `facts` answer the query, and saves what it leaves. An empty memory is saved only if
-    // `keeps_empty`. `report` runs before the memory is saved.
-    void advance(FactStore& facts, const Query& query, bool keeps_empty, const Report& report);
+    // Nothing if the entity has none. Damage throws the error of damage_error().
+    std::optional<WorkingMemory> decode(Value entity, const Stored& stored) const;
+    SqlError damage_error(Value entity, const DamagedState& damage) const;
 
     // Nothing is written before flush().
     void save(Value entity, const WorkingMemory& memory, Time due, const Stored& before);
-    void append(Value entity, const History& history);
+    void discard(const Stored& before);
+    // Sets aside what an entity had, for a repair that may be abandoned.
+    void supersede(Value entity, const Stored& before);
     void flush();
 
-    std::array<RowStore*, 4> unwritten() { return {&created, &changed, &discarded, &appended}; }
+    std::array<RowStore*, 4> unwritten() { return {&created, &changed, &discarded, history.unwritten()}; }
 
     const Division& division;
+    const Codec codec;
+    HistoryStore history;
 
 private:
     std::vector<std::string> entities(const std::string& sql, SqlValues more = {}) const;
-    std::string key_of(Value entity) const;
-    SqlValues with_keys(std::span<const Value> entities,
-                        std::unordered_map<std::string, std::size_t>& places) const;
-    [[noreturn]] void refuse(Value entity, const DamagedState& damage) const;
 
     BatchContext& context;
     RowStore created;
     RowStore changed;
     RowStore discarded;
-    RowStore appended;
+    RowStore superseded;
 };
 
 // Deletes what is stored for divisions that the plan no longer has.
-void forget_other_divisions(const Stream& stream, const Plan& plan);
+void forget_other_divisions(Stream& stream, const Plan& plan);
 
 } // namespace phen

@@ -26,6 +26,7 @@ struct SharedBatch {
     Time now;
     std::int64_t most_rows;
     bool is_everyone_due;
+    bool is_repair; // the first in the stream's queue
     std::uint32_t slice_count;
     pg_atomic_uint32 next_slice;
     pg_atomic_uint32 is_abandoned;
@@ -51,9 +52,9 @@ bool is_event(const Plan& plan, std::size_t input) {
 }
 
 // Takes slices until there are none left.
-bool read_slices(SharedBatch& job, const Plan& plan, Reader& reader) {
+bool read_slices(SharedBatch& job, const Plan& plan, const Scan& scan, Reader& reader) {
     for (std::uint32_t slice = 0; (slice = pg_atomic_fetch_add_u32(&job.next_slice, 1)) < job.slice_count;)
-        for (const std::size_t input : inputs_of(plan))
+        for (const std::size_t input : inputs_of(scan))
             if (is_event(plan, input) &&
                 !reader.read(input, job.start_of(slice), job.start_of(slice + 1) - 1)) {
                 pg_atomic_write_u32(&job.is_abandoned, 1);
@@ -110,13 +111,19 @@ void work(dsm_segment* segment, shm_toc* contents) {
     if (fingerprint_of(context.plan) != job.plan)
         return;
 
-    const Scan scan = scan_of_all_divisions(context.plan, job.from, job.until, job.now);
+    RepairQueue repairs(stream);
+    std::optional<RepairPass> pass;
+    Scan scan = job.is_repair ? pass.emplace(stream, context.plan, repairs.front()).scan(context)
+                              : scan_of_all_divisions(context.plan, job.from, job.until, job.now);
+    scan.until = job.until;
+    scan.now = job.now;
+    scan.moves_clock = !job.is_repair;
     const KeepGoing keep_going = [&](std::int64_t rows) {
         return rows <= job.most_rows && heap_in_use() < heap_limit() / 2 &&
                pg_atomic_read_u32(&job.is_abandoned) == 0;
     };
     Reader reader(context, scan, job.after, keep_going);
-    if (!read_slices(job, context.plan, reader))
+    if (!read_slices(job, context.plan, scan, reader))
         return;
 
     // It is 0 if the leader wants all the facts.
@@ -126,9 +133,9 @@ void work(dsm_segment* segment, shm_toc* contents) {
     };
     leader.send_counts(reader.reading);
     leader.send_facts(reader.reading, std::not_fn(own));
-    if (!leader.receive_facts(reader.reading))
+    if (!leader.receive_facts(scan, reader.reading))
         return;
-    Recognition recognition(context, job.is_everyone_due);
+    Recognition recognition = pass ? Recognition(context, *pass) : Recognition(context, job.is_everyone_due);
     recognition.evaluate(reader.reading, job.until, own);
     leader.send_rows(recognition.unwritten());
 }
@@ -177,16 +184,17 @@ SharedBatch describe(const BatchContext& context, const ParallelBatch& batch) {
     job.now = batch.scan.now;
     job.most_rows = batch.most_rows;
     job.is_everyone_due = batch.recognition != nullptr && batch.recognition->is_everyone_due;
+    job.is_repair = batch.recognition != nullptr && batch.recognition->repair != nullptr;
     job.slice_count = count_slices(context.compiled, batch.after, batch.workers + 1);
     return job;
 }
 
 // The leader alone reads ticks and intervals, which no slice of time holds whole.
-void read_as_leader(SharedBatch& job, const Plan& plan, Reader& reader) {
+void read_as_leader(SharedBatch& job, const Plan& plan, const Scan& scan, Reader& reader) {
     bool is_whole = reader.read_ticks();
-    for (const std::size_t input : inputs_of(plan))
+    for (const std::size_t input : inputs_of(scan))
         is_whole = is_whole && (is_event(plan, input) || reader.read(input, job.from, job.until));
-    if (!is_whole || !read_slices(job, plan, reader))
+    if (!is_whole || !read_slices(job, plan, scan, reader))
         pg_atomic_write_u32(&job.is_abandoned, 1);
 }
 
@@ -216,7 +224,7 @@ std::optional<Reading> run_in_parallel(BatchContext& context, const ParallelBatc
     const SharedBatch job = describe(context, batch);
     ParallelContext* parallel = server([&] {
         CommandCounterIncrement();
-        PushCopiedSnapshot(GetTransactionSnapshot());
+        PushCopiedSnapshot(GetActiveSnapshot());
         UpdateActiveSnapshotCommandId();
         EnterParallelMode();
         return CreateParallelContext("$libdir/phen", "phen_parallel_worker", batch.workers);
@@ -229,10 +237,10 @@ std::optional<Reading> run_in_parallel(BatchContext& context, const ParallelBatc
             .send_number(batch.recognition != nullptr ? parallel->nworkers_launched + 1 : 0);
 
     Reader reader(context, batch.scan, batch.after, keep_going);
-    read_as_leader(shared, context.plan, reader);
+    read_as_leader(shared, context.plan, batch.scan, reader);
     std::vector<bool> is_ready(workers.size());
     for (std::size_t worker = 0; worker < workers.size(); ++worker)
-        is_ready[worker] = workers[worker].receive_facts(reader.reading);
+        is_ready[worker] = workers[worker].receive_facts(batch.scan, reader.reading);
     const bool is_whole = pg_atomic_read_u32(&shared.is_abandoned) == 0;
     const bool has_lost_rows = is_whole && batch.recognition != nullptr &&
                                !evaluate_together(batch, reader.reading, workers, is_ready);

@@ -8,7 +8,7 @@
 namespace phen {
 
 struct ParallelBatch {
-    const Scan& scan; // of all the plan's divisions
+    const Scan& scan; // of all the plan's divisions, or of the repair under way
     Time after;       // the slices are between this and the scan's end
     int workers;
     std::int64_t most_rows;   // after which a worker gives up

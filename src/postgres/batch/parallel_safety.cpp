@@ -17,6 +17,7 @@ extern "C" {
 #include "parser/parser.h"
 #include "tcop/tcopprot.h"
 #include "utils/lsyscache.h"
+#include "utils/rls.h"
 }
 
 namespace phen {
@@ -82,6 +83,10 @@ bool is_safe_in_worker(const InputView& view) {
     });
 }
 
+bool has_row_security(Oid table) {
+    return server([&] { return check_enable_rls(table, InvalidOid, true); }) == RLS_ENABLED;
+}
+
 int spare_cores() {
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
@@ -103,6 +108,9 @@ int useful_workers(Stream& stream, const CompiledStream& compiled, double rows) 
         const bool is_plain =
             phenomenon.kind() != Kind::event || OidIsValid(stream.stored(phenomenon).tracked_table);
         if (phenomenon.is_input() && !(is_plain && is_safe_in_worker(compiled.view(input))))
+            return 0;
+        // A repair's workers read the detections.
+        if (phenomenon.has_table() && has_row_security(stream.stored(phenomenon).relation))
             return 0;
     }
     const auto is_safe = [](const CompiledExpression& sql) {

@@ -30,7 +30,7 @@ public:
             for (std::size_t index = 0; index < division.nodes.size(); ++index) {
                 const PlanNode& node = division.nodes[index];
                 const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
-                if (atom == nullptr || atom->phenomenon != input)
+                if (atom == nullptr || atom->phenomenon != input || !scan.nodes.has(index))
                     continue;
                 leaves[store].emplace_back(context, division, index, reading.facts[store], position);
                 if (division.entity_type && phenomenon.entity_column) {
@@ -50,23 +50,26 @@ public:
         restrict_to_entities(rows, context, input, scan);
         columns.insert(columns.begin(), view.time_list());
         const Time earliest = std::max({from, context.stream.since, distant_past + 1});
-        Time oldest = open_end;
+        const Time counted_before =
+            scan.moves_clock ? context.stream.window_start_after(scan.until) : distant_past;
+        DayCounter& left_behind = reading.left_behind[input];
         const RowVisitor visit = [&](const SqlRow& row) {
             const std::optional<Span> times = view.times_of(row);
             if (!times || times->start > until || times->end < earliest)
                 return;
-            oldest = std::min(oldest, times->end);
+            if (times->end < counted_before)
+                left_behind.add(times->end);
             on_row(times->start);
             add(row, *times);
         };
         const std::string sql =
             "SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql;
+        const BatchSnapshot one_moment;
         if (settings::fast_paths && !scan.entities && !view.times.is_interval())
             execute_by_pages(sql, rows.arguments, visit);
         else
             execute(sql, rows.arguments, visit);
         offer_block();
-        reading.note_end(input, oldest);
     }
 
 private:
@@ -127,6 +130,17 @@ Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now) {
     return scan;
 }
 
+std::vector<std::size_t> inputs_of(const Scan& scan) {
+    std::set<std::size_t> inputs;
+    for (const Division* division : scan.divisions)
+        for (std::size_t index = 0; index < division->nodes.size(); ++index)
+            if (const PlanNode& node = division->nodes[index];
+                node.method == Method::leaf && scan.nodes.has(index))
+                if (const Atom* atom = leaf_atom(node))
+                    inputs.insert(atom->phenomenon);
+    return {inputs.begin(), inputs.end()};
+}
+
 void restrict_to_entities(Filter& rows, BatchContext& context, std::size_t input, const Scan& scan) {
     const Phenomenon& phenomenon = context.plan.phenomena[input];
     if (scan.entities && phenomenon.entity_column)
@@ -147,6 +161,9 @@ bool Reader::count(Time start) {
 
 bool Reader::read(std::size_t input, Time from, Time until) {
     std::ranges::for_each(reading.facts, &FactStore::begin_piece);
+    // Only a preview may take the rows that a purge has left for all that there were.
+    if (scan.respects_horizons)
+        from = std::max(from, context.stream.stored(context.plan.phenomena[input]).horizon.sealed_before);
     try {
         InputReader(context, input, scan, reading).read(from, until, [&](Time start) {
             ++reading.rows;
@@ -165,7 +182,7 @@ bool Reader::read_ticks() {
         const std::vector<PlanNode>& nodes = scan.divisions[store]->nodes;
         const auto leaf =
             std::ranges::find(nodes, Operator::ticks, [](auto& node) { return node.expression.op; });
-        if (leaf == nodes.end())
+        if (leaf == nodes.end() || !scan.nodes.has(static_cast<std::size_t>(leaf - nodes.begin())))
             continue;
         FactStore& facts = reading.facts[store];
         const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
@@ -185,7 +202,7 @@ bool Reader::read_ticks() {
 std::optional<Reading> read_input(BatchContext& context, const Scan& scan, Time counted_after,
                                   const KeepGoing& keep_going) {
     Reader reader(context, scan, counted_after, keep_going);
-    for (const std::size_t input : inputs_of(context.plan))
+    for (const std::size_t input : inputs_of(scan))
         if (!reader.read(input, scan.from, scan.until))
             return std::nullopt;
     return reader.read_ticks() ? std::optional(std::move(reader.reading)) : std::nullopt;

@@ -4,6 +4,7 @@
 #include "engine/facts.hpp"
 
 #include "postgres/batch/batch_context.hpp"
+#include "postgres/catalogue/tally.hpp"
 
 namespace phen {
 
@@ -12,21 +13,23 @@ struct Scan {
     Time from;  // rows that end before this are not wanted
     Time until; // nor those that start after this
     Time now;   // an end after this is open
-    // With a single division: only these entities.
+    // With a single division: only these entities, and only the leaves among these nodes.
     std::optional<std::vector<Value>> entities;
+    NodeSet nodes{};
+    bool respects_horizons = false;
+    // Whether the clock moves to `until`, so that the rows which the window leaves behind must be counted.
+    bool moves_clock = false;
 };
 
 Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now);
 
+// The inputs that it reads, as places in the plan.
+std::vector<std::size_t> inputs_of(const Scan& scan);
+
 struct Reading {
     std::vector<FactStore> facts; // for each of the scan's divisions
     std::int64_t rows = 0;
-    std::map<std::size_t, Time> oldest; // for each input, the earliest end of a row
-
-    void note_end(std::size_t input, Time end) {
-        Time& known = oldest.try_emplace(input, end).first->second;
-        known = std::min(known, end);
-    }
+    std::map<std::size_t, DayCounter> left_behind; // by input
 };
 
 // Adds the scan's choice of entities to a filter on one input.

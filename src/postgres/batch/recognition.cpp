@@ -1,6 +1,16 @@
+#include "engine/slices.hpp"
+
 #include "postgres/batch/recognition.hpp"
+#include "postgres/server/times.hpp"
 
 namespace phen {
+namespace {
+
+constexpr std::size_t entities_per_chunk = 2000;
+// A repair holds all of a chunk's memory decoded while it reads their tables.
+constexpr std::size_t entities_per_repaired_chunk = 200;
+
+} // namespace
 
 Recognition::Part::Part(BatchContext& context, const Division& division) : store(context, division) {
     for (const Output& output : division.outputs)
@@ -12,32 +22,112 @@ Recognition::Recognition(BatchContext& batch, bool everyone) : is_everyone_due(e
         parts.emplace_back(context, division);
 }
 
+Recognition::Recognition(BatchContext& batch, const RepairPass& of_repair)
+    : repair(&of_repair), context(batch) {
+    parts.emplace_back(context, repair->division);
+    for (const Output& output : repair->division.outputs)
+        readers.emplace_back(context, output);
+}
+
 void Recognition::evaluate(Reading& reading, Time until, const Share& share) {
-    const Query query{until, context.stream.window_start_after(until)};
+    const Stream& stream = context.stream;
+    const Query query =
+        repair == nullptr
+            ? Query{until, stream.window_start_after(until)}
+            : Query{stream.query_time,
+                    std::min(stream.window_start, floor_to_tick(later_by(until, 1), stream.tick)),
+                    Purpose::recognise, repair->scope.nodes};
     for (std::size_t i = 0; i < parts.size(); ++i) {
-        const MemoryStore& store = parts[i].store;
+        const Division& division = parts[i].store.division;
         FactStore& facts = reading.facts[i];
-        for (const std::string& entity :
-             is_everyone_due ? store.entities_with_memory() : store.entities_due(until))
-            if (share(entity))
-                facts.entity(entity_named(context.dictionary, store.division, entity));
-        evaluate(parts[i], facts, query);
+        const Round round{query, until, until < query.now,
+                          repair != nullptr ? repair->blank_checkpoint(context).memory
+                                            : empty_memory(division)};
+        if (!round.is_partial)
+            add_entities_without_rows(parts[i], round, facts, share);
+
+        std::vector<Value> all;
+        std::ranges::transform(facts.entities(), std::back_inserter(all), &FactStore::Entity::value);
+        Solver focused(context.solver, division, all);
+        for (std::span rest(all); !rest.empty();) {
+            const std::size_t count =
+                std::min(rest.size(), repair != nullptr ? entities_per_repaired_chunk : entities_per_chunk);
+            evaluate(parts[i], {context.plan, division, focused}, round, facts, rest.first(count));
+            rest = rest.subspan(count);
+        }
     }
 }
 
-void Recognition::evaluate(Part& part, FactStore& facts, const Query& query) {
+void Recognition::add_entities_without_rows(const Part& part, const Round& round, FactStore& facts,
+                                            const Share& share) {
     const Division& division = part.store.division;
-    std::vector<Changes> changes(division.outputs.size());
-    part.store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory& memory) {
-        collect_changes(division, answer, memory, changes);
-        for (std::size_t i = 0; i < changes.size(); ++i) {
-            const Phenomenon& definition = context.plan.phenomena[division.outputs[i].phenomenon];
-            for (const Change& change : changes[i])
-                part.writers[i].add(key_values(context.dictionary, definition, change.key), change.start,
-                                    change.old_end, change.new_end);
-            changes[i].clear();
-        }
-    });
+    const auto add = [&](const std::string& entity) {
+        if (share(entity))
+            facts.entity(entity_named(context.dictionary, division, entity));
+    };
+    if (repair != nullptr && repair->repair.entities) {
+        for (const auto& [entity, time] : *repair->repair.entities)
+            add(entity);
+        return;
+    }
+    std::ranges::for_each(repair != nullptr || is_everyone_due ? part.store.entities_with_memory()
+                                                               : part.store.entities_due(round.query.now),
+                          add);
+    // An entity that has only instants in the tables leaves no other trace.
+    for (std::size_t i = 0; i < readers.size(); ++i)
+        if (const Output& output = division.outputs[i]; round.query.nodes.has(output.node))
+            for (const Value entity :
+                 readers[i].entities_ending_from(round.blank.definitions[output.place].unread_ends_from))
+                add(entity_text(context.dictionary, entity));
+}
+
+void Recognition::evaluate(Part& part, const Engine& engine, const Round& round, FactStore& facts,
+                           std::span<const Value> entities) {
+    const ScopedContext chunk_memory;
+    const std::vector<MemoryStore::Stored> stored = part.store.load(entities);
+    const auto decode = [&](std::size_t i) {
+        std::optional<WorkingMemory> memory = part.store.decode(entities[i], stored[i]);
+        return memory ? std::move(*memory) : round.blank;
+    };
+    std::vector<WorkingMemory> decoded;
+    while (repair != nullptr && decoded.size() < entities.size())
+        decoded.push_back(decode(decoded.size()));
+    for (const TableReader& reader : readers)
+        reader.read(entities, decoded, round.is_partial ? round.until : open_end);
+
+    for (std::size_t i = 0; i < entities.size(); ++i) {
+        chunk_memory.reset();
+        advance(part, engine, round, entities[i], facts.take(facts.entity(entities[i])),
+                repair != nullptr ? std::move(decoded[i]) : decode(i), stored[i]);
+    }
+}
+
+void Recognition::advance(Part& part, const Engine& engine, const Round& round, Value entity, Facts facts,
+                          WorkingMemory memory, const MemoryStore::Stored& stored) {
+    const Division& division = part.store.division;
+    const Answer answer = evaluate_in_slices(engine, memory, std::move(facts), round.query);
+    for (std::size_t i = 0; i < division.outputs.size(); ++i) {
+        const Output& output = division.outputs[i];
+        if (!round.query.nodes.has(output.node))
+            continue;
+        Comparison comparison = repair != nullptr ? repair->comparisons[i] : Comparison();
+        comparison.is_partial = round.is_partial;
+        for (const Change& change : changes_to_table(division, output, answer, memory, comparison))
+            part.writers[i].add(
+                key_values(context.dictionary, context.plan.phenomena[output.phenomenon], change.key),
+                change.start, change.old_end, change.new_end);
+    }
+    note_hidden_states(division, round.query.nodes, answer, memory);
+    for (const Piece& piece : answer.pieces)
+        part.store.history.append(entity, piece);
+
+    // The nodes that a repair leaves out keep their deadlines.
+    const Time due =
+        round.is_partial ? stored.due : std::min(answer.due, repair != nullptr ? stored.due : open_end);
+    if (round.is_partial || due != open_end || !is_empty(memory))
+        part.store.save(entity, memory, due, stored);
+    else
+        part.store.discard(stored);
 }
 
 std::vector<RowStore*> Recognition::unwritten() {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "postgres/batch/memory_store.hpp"
-#include "postgres/batch/reader.hpp"
-#include "postgres/batch/writer.hpp"
+#include "postgres/batch/repair_pass.hpp"
+#include "postgres/batch/table_reader.hpp"
 
 namespace phen {
 
@@ -12,10 +12,15 @@ using Share = std::function<bool(const std::string&)>;
 
 class Recognition {
 public:
-    // Unless `everyone`, an entity with no rows is evaluated only when a deadline has come.
+    // Moves the clock, in all the plan's divisions. Unless `everyone`, an entity with no rows is evaluated
+    // only when a deadline has come.
     Recognition(BatchContext& batch, bool everyone);
 
-    // The reading is of all the plan's divisions, and is used up. This writes nothing.
+    // A batch of a repair. Each is asked at the stream's own query time, and only what it settles is used,
+    // until the last.
+    Recognition(BatchContext& batch, const RepairPass& of_repair);
+
+    // The reading is used up. This writes nothing.
     void evaluate(Reading& reading, Time until, const Share& share);
 
     // In the same order in every process.
@@ -24,7 +29,8 @@ public:
     // Returns the number of detections changed.
     std::int64_t write(Time query_time);
 
-    const bool is_everyone_due;
+    const bool is_everyone_due = false;
+    const RepairPass* const repair = nullptr;
 
 private:
     struct Part {
@@ -34,10 +40,24 @@ private:
         std::deque<TableWriter> writers;
     };
 
-    void evaluate(Part& part, FactStore& facts, const Query& query);
+    // One query, for all of a part's entities.
+    struct Round {
+        Query query;
+        Time until;          // the rows that start by this were read
+        bool is_partial;     // more batches of the repair follow
+        WorkingMemory blank; // for an entity that has none
+    };
+
+    void add_entities_without_rows(const Part& part, const Round& round, FactStore& facts,
+                                   const Share& share);
+    void evaluate(Part& part, const Engine& engine, const Round& round, FactStore& facts,
+                  std::span<const Value> entities);
+    void advance(Part& part, const Engine& engine, const Round& round, Value entity, Facts facts,
+                 WorkingMemory memory, const MemoryStore::Stored& stored);
 
     BatchContext& context;
-    std::deque<Part> parts; // for each division
+    std::deque<Part> parts;           // for each of the scan's divisions
+    std::vector<TableReader> readers; // for each output, in a repair
 };
 
 } // namespace phen

@@ -1,13 +1,11 @@
-// A change to a static input can begin or end a state for an entity that has no new rows.
+// Static inputs have no triggers, since most are views. A run tells a change by a checksum of their rows.
 #pragma once
 
 #include "postgres/conditions/compiled_stream.hpp"
 
 namespace phen {
 
-// Whether a static input that is tested on intervals, such as `stopped(V) and vessel_type(V, fishing)`,
-// differs from when this was last called. Other static inputs matter only when an instant arrives, and are
-// not read.
-bool have_static_inputs_changed(Stream& stream, const CompiledStream& compiled);
+// Those that definitions use, and that differ from when this was last called on a stream that had run.
+std::vector<std::size_t> changed_static_inputs(Stream& stream, const CompiledStream& compiled);
 
 } // namespace phen

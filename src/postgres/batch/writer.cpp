@@ -31,6 +31,18 @@ void notify(const std::string& stream, const std::string& table, std::uint64_t i
 
 } // namespace
 
+std::string KeyColumn::equals(const std::string& table_row, const std::string& stored_row) const {
+    const std::string left = table_row + "." + name;
+    const std::string right = stored_row + "." + stored.name;
+    if (!OidIsValid(equality))
+        return left + "::pg_catalog.text = " + right + "::pg_catalog.text";
+    return server([&] {
+        StringInfo clause = makeStringInfo();
+        generate_operator_clause(clause, left.c_str(), stored.type, equality, right.c_str(), stored.type);
+        return clause->data;
+    });
+}
+
 std::vector<KeyColumn> key_columns(Dictionary& dictionary, const Phenomenon& definition) {
     std::vector<KeyColumn> keys;
     for (const Column& column : definition.columns) {
@@ -78,22 +90,24 @@ void TableWriter::add(SqlValues key, Time start, std::optional<Time> old_end, st
 
 std::string TableWriter::match() const {
     std::string sql = "t.start_time = c.start_time AND t.end_time IS NOT DISTINCT FROM c.old_end";
-    for (const KeyColumn& key : keys) {
-        const std::string left = "t." + key.name;
-        const std::string right = "c." + key.stored.name;
-        sql += " AND ";
-        if (!OidIsValid(key.equality)) {
-            sql += left + "::pg_catalog.text = " + right + "::pg_catalog.text";
-            continue;
-        }
-        sql += server([&] {
-            StringInfo clause = makeStringInfo();
-            generate_operator_clause(clause, left.c_str(), key.stored.type, key.equality, right.c_str(),
-                                     key.stored.type);
-            return clause->data;
-        });
-    }
+    for (const KeyColumn& key : keys)
+        sql += " AND " + key.equals("t", "c");
     return sql;
+}
+
+std::int64_t TableWriter::remove_overlapped(Time time) const {
+    std::string columns;
+    std::string match;
+    for (const KeyColumn& key : keys) {
+        columns += ", " + key.name + " AS " + key.stored.name;
+        match += " AND " + key.equals("t", "c");
+    }
+    return static_cast<std::int64_t>(execute(
+        "DELETE FROM " + table + " t USING (SELECT id, during" + columns + " FROM " + table +
+            " WHERE start_time < $1 AND coalesce(end_time, 'infinity') >= $1) c WHERE t.id <> c.id AND "
+            "t.end_time <= $1 AND t.during OPERATOR(pg_catalog.&&) c.during" +
+            match,
+        {sql_time(time)}));
 }
 
 std::int64_t TableWriter::apply(Time query_time) {

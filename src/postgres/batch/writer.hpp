@@ -13,6 +13,9 @@ struct KeyColumn {
     std::string name; // quoted for SQL
     RowStore::Column stored;
     Oid equality; // InvalidOid if the type cannot be sorted, and must be compared as text
+
+    // SQL that compares a row of the table with one that has the stored column.
+    std::string equals(const std::string& table_row, const std::string& stored_row) const;
 };
 
 std::vector<KeyColumn> key_columns(Dictionary& dictionary, const Phenomenon& definition);
@@ -32,6 +35,9 @@ public:
 
     // Also notifies listeners. Returns the number of rows changed.
     std::int64_t apply(Time query_time);
+
+    // Of a state: removes each row that ends by the time, and overlaps one that goes on past it.
+    std::int64_t remove_overlapped(Time time) const;
 
     std::array<RowStore*, 3> unwritten() { return {&inserted, &updated, &deleted}; }
 

@@ -125,28 +125,43 @@ std::optional<Time> InputView::nth_start(const Filter& rows, std::int64_t offset
     return time;
 }
 
-void InputView::visit_ends(Time from, Time before, std::int64_t count,
-                           const std::function<void(Time)>& visit) const {
+Filter InputView::ending_within(Time from, Time before) const {
+    const auto [column, type] = end();
+    Filter rows;
+    rows.sql = column + " OPERATOR(pg_catalog.>=) " +
+               rows.add(lower_bound_for(std::max<Time>(from, MIN_TIMESTAMP), type));
+    rows.sql += " AND " + column + " OPERATOR(pg_catalog.<=) " +
+                rows.add(upper_bound_for(earlier_by(before, 1), type));
+    return rows;
+}
+
+void InputView::visit_ends(Time from, Time before, const std::function<void(Time)>& visit,
+                           std::optional<std::int64_t> count) const {
     // A padded bound may let in a few rows that are just outside.
     constexpr std::int64_t spare_rows = 16;
-    const Bound bound = end();
+    if (from >= before)
+        return;
+    const Filter rows = ending_within(from, before);
     std::int64_t visited = 0;
-    execute("SELECT " + bound.sql + " FROM " + name + " WHERE " + bound.sql +
-                " OPERATOR(pg_catalog.>=) $1 AND " + bound.sql +
-                " OPERATOR(pg_catalog.<=) $2 ORDER BY 1 LIMIT " + std::to_string(count + spare_rows),
-            {lower_bound_for(std::max<Time>(from, MIN_TIMESTAMP), bound.type),
-             upper_bound_for(before, bound.type)},
-            [&](const SqlRow& row) {
-                const Time time = time_of(row.values[0], bound.type).value_or(before);
-                if (from <= time && time < before && visited++ < count)
-                    visit(time);
+    const BatchSnapshot one_moment;
+    execute("SELECT " + time_list() + " FROM " + name + " WHERE " + rows.sql +
+                (count ? " ORDER BY " + end().sql + " LIMIT " + std::to_string(*count + spare_rows) : ""),
+            rows.arguments, [&](const SqlRow& row) {
+                const std::optional<Span> span = times_of(row);
+                if (span && span->end != distant_past && from <= span->end && span->end < before &&
+                    (!count || visited++ < *count))
+                    visit(span->end);
             });
 }
 
-std::vector<Time> InputView::first_ends(Time from, Time before, std::int64_t count) const {
-    std::vector<Time> ends;
-    visit_ends(from, before, count, [&](Time end) { ends.push_back(end); });
-    return ends;
+Time InputView::last_end(Time from, Time before) const {
+    const Filter rows = ending_within(from, before);
+    Time last = distant_past;
+    const BatchSnapshot one_moment;
+    execute("SELECT " + end().sql + " FROM " + name + " WHERE " + rows.sql + " ORDER BY 1 DESC LIMIT 1",
+            rows.arguments,
+            [&](const SqlRow& row) { last = time_of(row.values[0], end().type).value_or(distant_past); });
+    return std::min(last, earlier_by(before, 1));
 }
 
 std::string InputView::plan_for(const Filter& rows) const {

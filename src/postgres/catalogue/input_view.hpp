@@ -46,9 +46,13 @@ public:
     // Of the rows that pass `rows`, the start of the one that has `offset` others before it.
     std::optional<Time> nth_start(const Filter& rows, std::int64_t offset) const;
 
-    // The first `count` ends that are within [from, before). An event ends when it happens.
-    std::vector<Time> first_ends(Time from, Time before, std::int64_t count) const;
-    void visit_ends(Time from, Time before, std::int64_t count, const std::function<void(Time)>& visit) const;
+    // Visits the ends of the usable rows that are within [from, before). An event ends when it happens. With
+    // a count, it visits only the first so many, in order.
+    void visit_ends(Time from, Time before, const std::function<void(Time)>& visit,
+                    std::optional<std::int64_t> count = std::nullopt) const;
+
+    // The last of those ends, or the distant past.
+    Time last_end(Time from, Time before) const;
 
     double estimate_rows(const Filter& rows) const;
     bool uses_index(const Filter& rows) const;
@@ -67,6 +71,7 @@ private:
     std::string plan_for(const Filter& rows) const;
     Bound start() const;
     Bound end() const;
+    Filter ending_within(Time from, Time before) const;
     Time newest(const Bound& bound, Time limit) const;
 };
 

@@ -10,6 +10,7 @@
 
 extern "C" {
 #include "access/xact.h"
+#include "catalog/pg_collation.h"
 #include "commands/tablecmds.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
@@ -19,10 +20,12 @@ namespace phen {
 namespace {
 
 std::optional<Stream> read_stream(const std::string& name) {
+    require_current_catalogue();
     std::optional<Stream> found;
     execute_on_catalogue(
         R"(SELECT s.id, c.relnamespace, s.anchor, s.schemas, s.step, s.window_size, s.resolution, s.since,
-                  s.query_time, s.window_start
+                  s.query_time, s.window_start, s.follow_changes, s.on_error = 'skip', s.keep, s.purges,
+                  s.trimmed_before, s.format
            FROM phen_catalog.stream s
            JOIN pg_class c ON c.oid = s.anchor
            JOIN pg_namespace n ON n.oid = c.relnamespace AND n.nspname = s.name
@@ -40,25 +43,48 @@ std::optional<Stream> read_stream(const std::string& name) {
             stream.since = row.time(7, distant_past);
             stream.query_time = row.time(8, distant_past);
             stream.window_start = row.time(9, floor_to_tick(stream.since, stream.tick));
+            stream.follows_changes = row.flag(10);
+            stream.on_error = row.flag(11) ? OnError::skip : OnError::stop;
+            if (!row.nulls[12])
+                stream.retention = {duration_of(DatumGetIntervalP(row.values[12]), "keep"), row.flag(13)};
+            stream.trimmed_before = row.time(14, distant_past);
+            stream.format = static_cast<int>(row.integer(15));
         });
     if (found)
         found->owner = owner_of_schema(found->schema);
     return found;
 }
 
+std::optional<Fingerprint> fingerprint_in(const SqlRow& row, int column) {
+    return row.nulls[column] ? std::nullopt : std::optional(static_cast<Fingerprint>(row.integer(column)));
+}
+
+SqlValue sql_fingerprint(std::optional<Fingerprint> fingerprint) {
+    return fingerprint ? sql_integer(static_cast<std::int64_t>(*fingerprint)) : sql_null(INT8OID);
+}
+
 void read_phenomena(Stream& stream) {
     execute_on_catalogue(
-        R"(SELECT id, name, definition, depends_on, relation,
-                  CASE WHEN relation = 0 THEN NULL ELSE computed_as END, oldest_seen, purged_before,
-                  tracked_table, tracked_by, unusable_rows, oldest_left, oldest_after_strays, files_checksum
+        R"(SELECT id, name, definition, depends_on, relation, CASE WHEN relation = 0 THEN NULL ELSE computed_as END,
+                  horizon, sealed_before, stale_from, stale_until, is_tallied, tracked_table, tracked_by,
+                  unusable_rows
            FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {
             stream.phenomena.push_back(
-                {row.integer(0), row.text(1), row.text(2), row.texts(3), row.oid(4),
-                 row.nulls[5] ? std::nullopt : std::optional(static_cast<Fingerprint>(row.integer(5))),
-                 row.time(6, open_end), row.time(7, distant_past), row.oid(8), row.text(9),
-                 row.nulls[10] ? std::nullopt : std::optional(row.integer(10)), row.time(11, open_end),
-                 row.time(12, open_end), row.integer(13)});
+                {row.integer(0), row.text(1), row.text(2), row.texts(3), row.oid(4), fingerprint_in(row, 5),
+                 Horizon{row.time(6, distant_past), row.time(7, distant_past)},
+                 Span{row.time(8, open_end), row.time(9, distant_past)}, row.flag(10), row.oid(11),
+                 row.text(12), row.nulls[13] ? std::nullopt : std::optional(row.integer(13))});
+        });
+    execute_on_catalogue(
+        R"(SELECT division, name, identity, computed_as, nodes, begins_at, is_blind
+           FROM phen_catalog.part WHERE stream_id = $1)",
+        {sql_integer(stream.id)}, [&](const SqlRow& row) {
+            const std::vector<std::int64_t> nodes = row.numbers(4);
+            stream.parts[{row.text(0), to_utf8(row.text(1))}] = {static_cast<Fingerprint>(row.integer(2)),
+                                                                 fingerprint_in(row, 3),
+                                                                 {nodes.begin(), nodes.end()},
+                                                                 {row.time(5, distant_past), row.flag(6)}};
         });
     execute_on_catalogue(
         "SELECT unnest(written_sql), unnest(resolved_sql) FROM phen_catalog.stream WHERE id = $1",
@@ -109,6 +135,19 @@ std::vector<Statement> Stream::statements() const {
     return all;
 }
 
+std::vector<Time> Stream::horizons(const Plan& plan) {
+    std::vector<Time> all;
+    for (const Phenomenon& phenomenon : plan.phenomena) {
+        Time horizon = phenomenon.is_input() ? stored(phenomenon).horizon.sealed_before : distant_past;
+        if (phenomenon.kind() == Kind::state)
+            horizon = floor_to_tick(earlier_by(horizon, 1), tick);
+        for (const std::size_t used : phenomenon.depends_on)
+            horizon = std::max(horizon, all[used]);
+        all.push_back(horizon);
+    }
+    return all;
+}
+
 Time Stream::window_start_after(Time time) const {
     const Time start = as_timestamp(later_by(earlier_by(time, window - step), 1));
     return std::max(window_start, floor_to_tick(start, tick));
@@ -150,6 +189,8 @@ Stream open_stream(const std::string& name, Access access) {
 }
 
 void hand_streams_to_owners() {
+    if (!catalogue_is_current()) // the stream's next change does it
+        return;
     std::vector<std::string> names;
     execute_on_catalogue(R"(SELECT s.name FROM phen_catalog.stream s
                             JOIN pg_class c ON c.oid = s.anchor JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -177,27 +218,52 @@ void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phen
 }
 
 void store_state(const StoredPhenomenon& stored) {
+    const auto if_stale = [&](Time time) {
+        return stored.is_stale() ? sql_time(time) : sql_null(TIMESTAMPTZOID);
+    };
     execute_on_catalogue(
         R"(UPDATE phen_catalog.phenomenon
-           SET (relation, computed_as, oldest_seen, purged_before, tracked_table, tracked_by, unusable_rows,
-                oldest_left, oldest_after_strays, files_checksum) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+           SET (relation, computed_as, horizon, sealed_before, stale_from, stale_until, is_tallied, tracked_table,
+                tracked_by, unusable_rows) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
            WHERE id = $1)",
-        {sql_integer(stored.id), sql_relation(stored.relation),
-         stored.computed_as ? sql_integer(static_cast<std::int64_t>(*stored.computed_as)) : sql_null(INT8OID),
-         sql_time_or_null(stored.oldest_seen), sql_time_or_null(stored.purged_before),
+        {sql_integer(stored.id), sql_relation(stored.relation), sql_fingerprint(stored.computed_as),
+         sql_time_or_null(stored.horizon.shown), sql_time_or_null(stored.horizon.sealed_before),
+         if_stale(stored.stale.start), if_stale(stored.stale.end), sql_flag(stored.is_tallied),
          sql_relation(stored.tracked_table), sql_text(stored.tracked_by),
-         stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID),
-         sql_time_or_null(stored.oldest_left), sql_time_or_null(stored.oldest_after_strays),
-         sql_integer(stored.files_checksum)});
+         stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID)});
 }
 
 void store_clock(const Stream& stream) {
     execute_on_catalogue(
-        "UPDATE phen_catalog.stream SET query_time = $2, window_start = $3 WHERE id = $1",
-        {sql_integer(stream.id), sql_time_or_null(stream.query_time), sql_time_or_null(stream.window_start)});
+        R"(UPDATE phen_catalog.stream SET (query_time, window_start, trimmed_before, format) = ($2, $3, $4, $5)
+           WHERE id = $1)",
+        {sql_integer(stream.id), sql_time_or_null(stream.query_time), sql_time_or_null(stream.window_start),
+         sql_time_or_null(stream.trimmed_before), sql_integer(stream.format)});
+}
+
+void store_parts(const Stream& stream) {
+    const RowStore parts("parts", {{"division", TEXTOID, C_COLLATION_OID},
+                                   {"name", TEXTOID, C_COLLATION_OID},
+                                   {"identity", INT8OID},
+                                   {"computed_as", INT8OID},
+                                   {"nodes", INT8ARRAYOID},
+                                   {"begins_at", TIMESTAMPTZOID},
+                                   {"is_blind", BOOLOID}});
+    for (const auto& [names, part] : stream.parts)
+        parts.add({sql_text(names.first), sql_text(from_utf8(names.second)), sql_fingerprint(part.identity),
+                   sql_fingerprint(part.computed_as),
+                   sql_integers(std::vector<std::int64_t>(part.nodes.begin(), part.nodes.end())),
+                   sql_time_or_null(part.beginning.at), sql_flag(part.beginning.is_blind)});
+    execute_on_catalogue("DELETE FROM phen_catalog.part WHERE stream_id = $1", {sql_integer(stream.id)});
+    execute_on_catalogue("INSERT INTO phen_catalog.part SELECT $1, * FROM parts", {sql_integer(stream.id)},
+                         {}, {&parts});
 }
 
 void forget_phenomenon(std::int64_t id) {
+    if (catalogue_is_current())
+        for (const char* sql : {"DELETE FROM phen_catalog.input_day WHERE input_id = $1",
+                                "DELETE FROM phen_catalog.deletion WHERE input_id = $1"})
+            execute_on_catalogue(sql, {sql_integer(id)});
     for (const char* sql : {"DELETE FROM phen_catalog.change_log WHERE input_id = $1",
                             "DELETE FROM phen_catalog.known_partition WHERE input_id = $1",
                             "DELETE FROM phen_catalog.phenomenon WHERE id = $1"})
@@ -215,6 +281,11 @@ void forget_stream(std::int64_t id) {
     execute_on_catalogue("SELECT id FROM phen_catalog.phenomenon WHERE stream_id = $1", {sql_integer(id)},
                          [&](const SqlRow& row) { phenomena.push_back(row.integer(0)); });
     std::ranges::for_each(phenomena, forget_phenomenon);
+    if (catalogue_is_current())
+        for (const char* sql : {"DELETE FROM phen_catalog.part WHERE stream_id = $1",
+                                "DELETE FROM phen_catalog.repair WHERE stream_id = $1",
+                                "DELETE FROM phen_catalog.superseded WHERE stream_id = $1"})
+            execute_on_catalogue(sql, {sql_integer(id)});
     for (const char* sql : {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1",
                             "DELETE FROM phen_catalog.history WHERE stream_id = $1",
                             "DELETE FROM phen_catalog.run WHERE stream_id = $1",

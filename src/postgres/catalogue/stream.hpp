@@ -10,6 +10,14 @@
 
 namespace phen {
 
+struct Horizon {
+    Time shown = distant_past;
+    // Rows that end before this may be gone. It is on a tick, and not after the window's start.
+    Time sealed_before = distant_past;
+
+    friend bool operator==(const Horizon&, const Horizon&) = default;
+};
+
 struct StoredPhenomenon {
     std::int64_t id = 0;
     std::string name;
@@ -17,19 +25,40 @@ struct StoredPhenomenon {
     std::vector<std::string> depends_on;
     Oid relation = InvalidOid; // an input's view, or a definition's table
 
-    // Definitions: the fingerprint of what the table holds.
+    // Of a definition, the fingerprint of what its table holds. Of a static input, a checksum of its rows.
     std::optional<Fingerprint> computed_as;
 
-    // Inputs. docs/architecture.md explains how the times reveal a purge.
-    Time oldest_seen = open_end;
-    Time purged_before = distant_past;
+    // The rest is of inputs.
+    Horizon horizon;
+    // Bounds the changes that were not followed. It is empty if there are none.
+    Span stale{open_end, distant_past};
+    bool is_tallied = false; // whether its rows behind the window have been counted
     Oid tracked_table = InvalidOid;
     std::string tracked_by;                    // the column whose values the triggers note
     std::optional<std::int64_t> unusable_rows; // when they were last counted
-    Time oldest_left = open_end;
-    Time oldest_after_strays = open_end;
-    std::int64_t files_checksum = 0; // of the tracked table and its partitions
+
+    bool is_stale() const { return stale.start <= stale.end; }
 };
+
+// What a definition's stored state in one division was computed from.
+struct StoredPart {
+    Fingerprint identity = 0;
+    std::optional<Fingerprint> computed_as;
+    std::vector<Fingerprint> nodes; // the identities of its own, and its label
+    Beginning beginning;
+};
+
+// By the names of the division and the definition, in UTF-8.
+using StoredParts = std::map<std::pair<std::string, std::string>, StoredPart>;
+
+enum class OnError : std::uint8_t { stop, skip };
+
+struct Retention {
+    Duration keep;
+    bool purges;
+};
+
+inline constexpr int stored_format = 2;
 
 struct Stream {
     std::int64_t id = 0;
@@ -45,8 +74,14 @@ struct Stream {
     Time since = distant_past;
     Time query_time = distant_past;
     Time window_start = distant_past;
+    bool follows_changes = false;
+    OnError on_error = OnError::stop;
+    std::optional<Retention> retention;
+    Time trimmed_before = distant_past; // no horizon can move back past this
+    int format = stored_format;
 
     std::vector<StoredPhenomenon> phenomena;
+    StoredParts parts;
     std::map<std::string, std::string> resolved_sql;
     // Read once, so that every plan made from this copy of the stream is the same.
     std::optional<std::map<std::string, Parameter>> parameters;
@@ -58,6 +93,10 @@ struct Stream {
     StoredPhenomenon& stored(const Phenomenon& phenomenon);
 
     std::vector<Statement> statements() const;
+
+    // For each phenomenon, the time from which it can be recomputed. That is the latest of its inputs'. A
+    // state input's intervals may go on from the very end of a lost one.
+    std::vector<Time> horizons(const Plan& plan);
 
     // Where the window starts after a query at `time`.
     Time window_start_after(Time time) const;
@@ -78,7 +117,8 @@ void hand_streams_to_owners();
 // Adds the row if it has no id yet.
 void store_definition(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& phenomenon);
 void store_state(const StoredPhenomenon& stored);
-void store_clock(const Stream& stream);
+void store_clock(const Stream& stream); // with the stream's format, and how far it was trimmed
+void store_parts(const Stream& stream);
 void count_inexact_repairs(const Stream& stream, std::int64_t more);
 
 // Deletes every catalogue row of the stream, or of one phenomenon.

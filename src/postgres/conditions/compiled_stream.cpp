@@ -49,7 +49,14 @@ CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
 
     Dictionary constants;
     ServerResolver resolver(stream, constants, compiled, amendment);
-    compiled.plan = compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past});
+    Beginnings beginnings;
+    for (const auto& [names, part] : stream.parts)
+        beginnings.emplace(names, part.beginning);
+    compiled.plan =
+        compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past}, beginnings);
+    if (stream.format == 1)
+        for (const Division& division : compiled.plan.divisions)
+            compiled.format1_layouts.push_back(Format1::lay_out(compiled.plan, division, resolver));
     compiled.constants = constants.contents();
     return compiled;
 }
@@ -60,7 +67,22 @@ PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size
     ServerResolver resolver(stream, constants, compiled);
     PartOperands operands = narrow_to(compiled.plan, definition, resolver);
     compiled.constants = constants.contents();
+    compiled.format1_layouts.clear();
     return operands;
+}
+
+std::optional<Format1> CompiledStream::format1(const Division& division) const {
+    if (format1_layouts.empty())
+        return std::nullopt;
+    return Format1(plan, division, format1_layouts.at(&division - plan.divisions.data()));
+}
+
+bool is_up_to_date(Stream& stream, const CompiledStream& compiled, const Division& division,
+                   const Output& output) {
+    const std::optional<Format1> format1 = compiled.format1(division);
+    const StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[output.phenomenon]);
+    return OidIsValid(stored.relation) &&
+           stored.computed_as == (format1 ? format1->fingerprint_of(output) : output.fingerprint);
 }
 
 std::vector<std::size_t> inputs_of(const Division& division) {

@@ -3,6 +3,7 @@
 // objects that they name stay as they are.
 #pragma once
 
+#include "engine/storage/format1.hpp"
 #include "language/lowering.hpp"
 
 #include "postgres/catalogue/input_view.hpp"
@@ -19,6 +20,10 @@ struct CompiledStream {
     // The SQL that the plan uses, as written and as resolved.
     FiledResolutions resolved_sql;
 
+    // For each division, until the stream's stored state has been converted.
+    std::vector<std::vector<Format1::Node>> format1_layouts;
+
+    std::optional<Format1> format1(const Division& division) const;
     const InputView& view(std::size_t input) const { return views.at(plan.phenomena[input].name()); }
 };
 
@@ -30,6 +35,10 @@ CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
 
 // Lays the plan out again for one definition. It comes before anything is run.
 PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition);
+
+// Whether the table holds what the definition now gives, as far as the stream has run.
+bool is_up_to_date(Stream& stream, const CompiledStream& compiled, const Division& division,
+                   const Output& output);
 
 // The inputs with time that are read, as places in the plan.
 std::vector<std::size_t> inputs_of(const Division& division);

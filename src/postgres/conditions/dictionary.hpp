@@ -1,7 +1,7 @@
 // Gives each distinct value a small number, by its type's own equality.
 #pragma once
 
-#include "engine/codec.hpp"
+#include "engine/storage/codec.hpp"
 
 #include <deque>
 #include <map>

@@ -39,7 +39,7 @@ PHEN_FUNCTION(phen_after_drop) {
     phen::command_of(fcinfo);
     phen::forget_dropped_relations();
     phen::forget_lost_streams();
-    phen::forget_detached_partitions();
+    phen::mark_detached_partitions();
     PG_RETURN_VOID();
 }
 
@@ -52,7 +52,7 @@ PHEN_FUNCTION(phen_after_alter) {
         hand_streams_to_owners();
     } else {
         refuse_moved_streams();
-        forget_detached_partitions();
+        mark_detached_partitions();
     }
     PG_RETURN_VOID();
 }

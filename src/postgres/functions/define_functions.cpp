@@ -12,6 +12,7 @@
 #include "postgres/conditions/amendment.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/subtransaction.hpp"
+#include "postgres/tracking/partitions.hpp"
 #include "postgres/tracking/tracking.hpp"
 
 namespace phen {
@@ -44,10 +45,14 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
         for (StoredPhenomenon& other : stream.phenomena)
             other.computed_as.reset();
     if (old == nullptr || fingerprint_of_input(*old) != fingerprint_of_input(statement)) {
-        stored.oldest_seen = stored.oldest_left = open_end;
-        stored.purged_before = distant_past;
+        Tally(stored).replace(distant_past, open_end, {});
         stored.unusable_rows.reset();
+        stored.stale = StoredPhenomenon().stale;
     }
+    if (!statement.is_input() || statement.kind >= Kind::static_input)
+        stored.horizon = {};
+    forget_partitions(stored.id);
+    stored.is_tallied = false;
     stored.tracked_table = InvalidOid;
     stored.computed_as.reset();
     stored.relation = statement.is_input() ? create_input_view(stream, statement) : InvalidOid;

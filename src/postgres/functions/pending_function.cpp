@@ -32,7 +32,8 @@ std::vector<Listed> listed_outputs(BatchContext& context, const Division& divisi
     for (const Output& output : division.outputs) {
         const Phenomenon& definition = context.plan.phenomena[output.phenomenon];
         const StoredPhenomenon& stored = context.stream.stored(definition);
-        if (definition.kind() == Kind::dynamic && stored.computed_as == output.fingerprint &&
+        if (definition.kind() == Kind::dynamic &&
+            is_up_to_date(context.stream, context.compiled, division, output) &&
             may_read_all(stored.relation, caller, context.stream.owner))
             listed.push_back(
                 {&output, &definition,
@@ -71,7 +72,14 @@ void list_pending(BatchContext& context, const Division& division, Oid caller, c
         facts.entity(entity_named(context.dictionary, division, entity));
 
     const Query query{stream.query_time, stream.window_start, Purpose::list_incomplete};
-    store.advance(facts, query, false, [&](const Answer& answer, WorkingMemory&) {
+    std::vector<Value> entities;
+    std::ranges::transform(facts.entities(), std::back_inserter(entities), &FactStore::Entity::value);
+    for (const Value entity : entities) {
+        const ScopedContext entity_memory;
+        WorkingMemory memory =
+            store.decode(entity, store.load({&entity, 1}).front()).value_or(empty_memory(division));
+        const Answer answer =
+            evaluate(context.engine(division), memory, facts.take(facts.entity(entity)), query);
         for (const Listed& each : listed)
             for (const PendingStart& point : answer.flows[each.output->node].incomplete) {
                 SqlValues row =
@@ -79,7 +87,7 @@ void list_pending(BatchContext& context, const Division& division, Oid caller, c
                 row.push_back(sql_time(point.start));
                 each.rows->add(row);
             }
-    });
+    }
     for (const Listed& each : listed)
         add_results(each, result);
 }

@@ -37,7 +37,7 @@ public:
             Reading reading = batcher.read(context, scan, after);
             after = scan.until;
             from = floor_to_tick(later_by(after, 1), stream.tick);
-            advance(reading.facts[0], {now, from}, after == now);
+            advance(reading.facts[0], {now, from, Purpose::preview}, after == now);
         }
     }
 

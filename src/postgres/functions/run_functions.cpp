@@ -1,4 +1,4 @@
-// phen_run and phen_refresh.
+// phen_run, phen_refresh and phen_rewind.
 #include "postgres/run/run.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/times.hpp"
@@ -40,5 +40,15 @@ PHEN_FUNCTION(phen_refresh_here) {
     using namespace phen;
     const Time from = PG_ARGISNULL(1) ? distant_past : PG_GETARG_TIMESTAMPTZ(1);
     run_to_the_end(Run::refresh(text_argument(fcinfo, 0, "stream"), from), fcinfo);
+    PG_RETURN_VOID();
+}
+
+PHEN_FUNCTION(phen_rewind_here) {
+    using namespace phen;
+    const std::string stream = text_argument(fcinfo, 0, "stream");
+    const std::optional<Time> until = finite_time_argument(fcinfo, 1, "until");
+    if (!until)
+        throw SqlError(ERRCODE_NULL_VALUE_NOT_ALLOWED, "until cannot be null");
+    run_to_the_end(Run::rewind(stream, *until), fcinfo);
     PG_RETURN_VOID();
 }

@@ -83,6 +83,14 @@ PHEN_ROUTED(phen_alter) {
     PG_RETURN_VOID();
 }
 
+PHEN_ROUTED(phen_retain) {
+    using namespace phen;
+    const Stream stream = open_for_change(fcinfo);
+    call_here(phen_retain_here, fcinfo);
+    ShardUpdate(stream.name).commit();
+    PG_RETURN_VOID();
+}
+
 PHEN_ROUTED(phen_drop) {
     using namespace phen;
     const Stream stream = open_for_change(fcinfo);
@@ -141,6 +149,16 @@ PHEN_ROUTED(phen_refresh) {
     ShardUpdate update(open_for_change(fcinfo).name);
     update.commit();
     call_on_shards(update.shards(), "CALL", "phen_refresh", update.stream, ", " + time_constant(since));
+    PG_RETURN_VOID();
+}
+
+// In one transaction on each shard, so that none goes back if another refuses.
+PHEN_ROUTED(phen_rewind) {
+    using namespace phen;
+    const std::optional<Time> until = finite_time_argument(fcinfo, 1, "until");
+    ShardUpdate update(open_for_change(fcinfo).name);
+    call_on_shards(update.shards(), "CALL", "phen_rewind", update.stream, ", " + time_constant(until));
+    update.commit();
     PG_RETURN_VOID();
 }
 

@@ -1,4 +1,4 @@
-// phen_create, phen_alter and phen_drop.
+// phen_create, phen_alter, phen_retain and phen_drop.
 #include "language/names.hpp"
 
 #include "postgres/catalogue/detection_table.hpp"
@@ -42,6 +42,21 @@ void check_window(Duration step, Duration window) {
                        "Rows up to window_size - step late cost nothing extra.");
 }
 
+// These two give NULL for NULL.
+SqlValue follow_changes_argument(FunctionCallInfo fcinfo, int position) {
+    return !PG_ARGISNULL(position) ? sql_flag(flag_argument(fcinfo, position)) : sql_null(BOOLOID);
+}
+
+SqlValue on_error_argument(FunctionCallInfo fcinfo, int position) {
+    if (PG_ARGISNULL(position))
+        return sql_null(TEXTOID);
+    const std::string choice = text_argument(fcinfo, position, "on_error");
+    if (choice != "stop" && choice != "skip")
+        throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE, "on_error cannot be " + quoted(choice),
+                       "It is 'stop' or 'skip'.");
+    return sql_text(choice);
+}
+
 Oid create_schema(const std::string& name) {
     const std::string schema = quote_name(name);
     const std::string anchor = schema + "." + anchor_name;
@@ -83,15 +98,18 @@ PHEN_FUNCTION(phen_create) {
     const Duration tick = duration_argument(fcinfo, 3, "resolution").value_or(0);
     const Time since = finite_time_argument(fcinfo, 4, "since").value_or(distant_past);
     check_window(*step, window);
+    require_current_catalogue(); // or it has fewer arguments
+    const SqlValue on_error = on_error_argument(fcinfo, 6);
     check_name(name);
 
     const Oid anchor = create_schema(name);
     forget_lost_streams(); // one of them may have this name
     execute_on_catalogue(
-        R"(INSERT INTO phen_catalog.stream (name, anchor, step, window_size, resolution, since)
-                            VALUES ($1, $2, $3, $4, $5, $6))",
+        R"(INSERT INTO phen_catalog.stream (name, anchor, step, window_size, resolution, since, follow_changes,
+                                            on_error, format)
+           VALUES ($1, $2, $3, $4, $5, $6, coalesce($7, false), coalesce($8, 'stop'), $9))",
         {sql_text(name), sql_relation(anchor), sql_interval(*step), sql_interval(window), sql_interval(tick),
-         sql_time_or_null(since)});
+         sql_time_or_null(since), follow_changes_argument(fcinfo, 5), on_error, sql_integer(stored_format)});
     PG_RETURN_VOID();
 }
 
@@ -101,8 +119,23 @@ PHEN_FUNCTION(phen_alter_here) {
     const Duration step = duration_argument(fcinfo, 1, "step").value_or(stream.step);
     const Duration window = duration_argument(fcinfo, 2, "window_size").value_or(stream.window);
     check_window(step, window);
-    execute_on_catalogue("UPDATE phen_catalog.stream SET step = $2, window_size = $3 WHERE id = $1",
-                         {sql_integer(stream.id), sql_interval(step), sql_interval(window)});
+    execute_on_catalogue(R"(UPDATE phen_catalog.stream
+                            SET (step, window_size, follow_changes, on_error) =
+                                ($2, $3, coalesce($4, follow_changes), coalesce($5, on_error))
+                            WHERE id = $1)",
+                         {sql_integer(stream.id), sql_interval(step), sql_interval(window),
+                          follow_changes_argument(fcinfo, 3), on_error_argument(fcinfo, 4)});
+    PG_RETURN_VOID();
+}
+
+PHEN_FUNCTION(phen_retain_here) {
+    using namespace phen;
+    const Stream stream = open_stream(text_argument(fcinfo, 0, "stream"), Access::change);
+    const std::optional<Duration> keep = duration_argument(fcinfo, 1, "keep");
+    execute_on_catalogue("UPDATE phen_catalog.stream SET (keep, purges) = ($2, $3) WHERE id = $1",
+                         {sql_integer(stream.id),
+                          keep ? SqlValue{INTERVALOID, PG_GETARG_DATUM(1)} : sql_null(INTERVALOID),
+                          sql_flag(keep && flag_argument(fcinfo, 2))});
     PG_RETURN_VOID();
 }
 

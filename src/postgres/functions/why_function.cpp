@@ -35,12 +35,11 @@ std::size_t definition_named(Stream& stream, const Plan& plan, const std::string
 }
 
 // The definitions that have not changed since the last run.
-std::set<std::size_t> current_tables(Stream& stream, const Plan& plan) {
+std::set<std::size_t> current_tables(Stream& stream, const CompiledStream& compiled) {
     std::set<std::size_t> current;
-    for (const Division& division : plan.divisions)
+    for (const Division& division : compiled.plan.divisions)
         for (const Output& output : division.outputs)
-            if (const StoredPhenomenon& stored = stream.stored(plan.phenomena[output.phenomenon]);
-                stored.computed_as == output.fingerprint && OidIsValid(stored.relation))
+            if (is_up_to_date(stream, compiled, division, output))
                 current.insert(output.phenomenon);
     return current;
 }
@@ -76,7 +75,7 @@ void explain_detection(Stream& stream, const std::string& name, std::int64_t id,
     const std::size_t index = definition_named(stream, compiled.plan, name);
     const Phenomenon& definition = compiled.plan.phenomena[index];
     check_input_views(stream, compiled.plan.phenomena, index);
-    const std::set<std::size_t> current = current_tables(stream, compiled.plan);
+    const std::set<std::size_t> current = current_tables(stream, compiled);
     const PartOperands operands = narrow_to(stream, compiled, index);
 
     BatchContext context(stream, compiled);

@@ -1,12 +1,16 @@
 #include "language/names.hpp"
 
-#include "postgres/batch/static_changes.hpp"
-#include "postgres/run/purges.hpp"
-#include "postgres/run/repairs.hpp"
+#include <utility>
+
+#include "postgres/run/batches.hpp"
+#include "postgres/run/clock_rewind.hpp"
+#include "postgres/run/conversion.hpp"
+#include "postgres/run/definition_changes.hpp"
+#include "postgres/run/repairing.hpp"
+#include "postgres/run/retention.hpp"
 #include "postgres/run/run.hpp"
-#include "postgres/server/heap.hpp"
-#include "postgres/server/subtransaction.hpp"
 #include "postgres/server/times.hpp"
+#include "postgres/tracking/partitions.hpp"
 
 namespace phen {
 namespace {
@@ -14,33 +18,15 @@ namespace {
 constexpr std::int64_t runs_kept = 100;
 constexpr Duration time_between_notices = 5 * USECS_PER_SEC;
 
-struct Batch {
-    Time until;
-    std::int64_t read;
-    std::int64_t written;
-    std::map<std::size_t, Time> oldest;
-};
-
-Batch run_batch(BatchContext& context, Batcher& batcher, Time until, bool is_everyone_due) {
-    Scan scan = scan_of_all_divisions(context.plan, context.stream.window_start, until, until);
-    Recognition recognition(context, is_everyone_due);
-    const Reading reading = batcher.read(context, scan, context.stream.query_time, &recognition);
-    return {scan.until, reading.rows, recognition.write(scan.until), reading.oldest};
+void queue_refresh(const Workplace& work, Time from) {
+    for (const Division& division : work.compiled.plan.divisions)
+        work.repairs.add(
+            {division.name, from == distant_past ? Cause::rebuild : Cause::refresh, std::nullopt, from});
 }
 
-// Gives nothing if it ran out of memory and a smaller batch may not. The context is then unfit for use.
-std::optional<Batch> try_batch(BatchContext& context, Batcher& batcher, Time until, bool is_everyone_due) {
-    std::optional<Batch> batch;
-    try {
-        in_subtransaction([&] { batch = run_batch(context, batcher, until, is_everyone_due); });
-    } catch (const HeapLimitReached&) {
-        if (!batcher.shrink())
-            throw;
-    } catch (const ServerError& error) { // which is how a parallel worker's failure comes
-        if (error.data->sqlerrcode != ERRCODE_OUT_OF_MEMORY || !batcher.shrink())
-            throw;
-    }
-    return batch;
+void make_everyone_due(const Stream& stream) {
+    execute_on_catalogue("UPDATE phen_catalog.working_memory SET due = '-infinity' WHERE stream_id = $1",
+                         {sql_integer(stream.id)});
 }
 
 } // namespace
@@ -50,86 +36,134 @@ Run::Run(std::string stream, std::optional<Time> until)
       last_shown_at(started_at) {}
 
 Run Run::refresh(std::string stream, Time from) {
-    Run run(std::move(stream), std::nullopt);
-    run.refresh_from = from;
+    Run run(std::move(stream), from);
+    run.goal = Goal::refresh;
+    return run;
+}
+
+Run Run::rewind(std::string stream, Time until) {
+    Run run(std::move(stream), until);
+    run.goal = Goal::rewind;
     return run;
 }
 
 Time Run::choose_target(const Stream& stream, const CompiledStream& compiled) const {
-    if (refresh_from)
+    if (goal == Goal::refresh)
         return stream.query_time;
-    if (requested && *requested < stream.query_time)
+    if (goal == Goal::run && requested && *requested < stream.query_time)
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE,
                        "stream " + quoted(name) + " has already run until " + time_text(stream.query_time),
                        "The clock only moves forward. phen_refresh recomputes the past.");
+    const BatchSnapshot one_moment;
     return requested ? *requested : std::max(stream.query_time, newest_input_time(compiled));
 }
 
 bool Run::advance() {
     const ScopedContext batch_memory;
     Stream stream = open_stream(name, Access::run);
+    // The caller's snapshot may be from before the wait for the stream's lock.
+    const FreshSnapshot of_the_batch;
+    RepairQueue repairs(stream);
+    bool has_more = false;
     {
         const ActingAs owner(stream.owner, stream.schemas);
-        const CompiledStream compiled = compile_stream(stream);
-        std::optional<BatchContext> context(std::in_place, stream, compiled);
+        CompiledStream compiled = compile_stream(stream);
         if (!target) {
             target = choose_target(stream, compiled);
             first_query_time = stream.query_time;
         }
-        repair_past(*context, refresh_from, counts);
-        // Another run may have gone further between two batches of this one.
-        if (const Time until = std::max(*target, stream.query_time); until != distant_past && !refresh_from)
-            recognise(context, until);
+        InexactRepairs inexact;
+        has_more = advance({stream, compiled, repairs, counts, inexact});
+        inexact.report_once(stream);
     }
+    repairs.store();
     ++batches;
-    const bool has_more = stream.query_time < *target;
-    log(stream, !has_more);
+    log(stream, repairs, !has_more);
     if (has_more)
-        show_progress(stream);
+        show_progress(stream, repairs);
     return has_more;
 }
 
-void Run::recognise(std::optional<BatchContext>& context, Time until) {
-    Stream& stream = context->stream;
-    const CompiledStream& compiled = context->compiled;
-    const bool is_everyone_due = have_static_inputs_changed(stream, compiled);
-    std::optional<Batch> batch;
-    // What evaluation needs cannot be told from the rows, so a batch that runs out of memory is tried again
-    // smaller.
-    while (!(batch = try_batch(*context, batcher, until, is_everyone_due)))
-        context.emplace(stream, compiled);
-    counts.read += batch->read;
-    counts.written += batch->written;
+bool Run::advance(const Workplace& work) {
+    Stream& stream = work.stream;
+    const std::optional<Time> refresh_from = goal == Goal::refresh && !is_queued ? requested : std::nullopt;
+    if (stream.format != stored_format)
+        convert_from_format1(work, refresh_from == distant_past);
+    const bool is_everyone_due = survey_inputs(work, refresh_from);
+    if (refresh_from && stream.has_run())
+        queue_refresh(work, *refresh_from);
+    review_definitions(work);
+    is_queued = is_queued || goal == Goal::refresh;
 
-    const Time window_start = stream.window_start_after(batch->until);
-    if (batch->until == stream.query_time && window_start == stream.window_start &&
-        batch->written + counts.late == 0)
-        return;
-    stream.query_time = batch->until;
-    stream.window_start = window_start;
-    store_clock(stream);
-    note_oldest_rows(stream, compiled, batch->oldest);
+    bool is_repaired = work_on_repairs(work, repair_batcher);
+    if (is_repaired && goal == Goal::rewind && !std::exchange(is_queued, true)) {
+        set_clock_back(work, target.value_or(open_end));
+        is_repaired = work_on_repairs(work, repair_batcher);
+    }
+    if (!is_repaired || goal != Goal::run) {
+        if (is_everyone_due)
+            make_everyone_due(stream);
+        return !is_repaired;
+    }
+    // Another run may have gone further between two batches of this one.
+    if (const Time until = std::max(target.value_or(distant_past), stream.query_time); until != distant_past)
+        recognise(work, until, is_everyone_due);
+    apply_retention(work);
+    return stream.query_time < target;
 }
 
-void Run::log(const Stream& stream, bool is_finished) {
-    const bool is_idle = stream.query_time == first_query_time && !refresh_from &&
-                         counts.written + counts.late + counts.skipped == 0;
+void Run::recognise(const Workplace& work, Time until, bool is_everyone_due) {
+    Stream& stream = work.stream;
+    const Plan& plan = work.compiled.plan;
+    std::map<std::size_t, DayCounter> left_behind;
+    std::int64_t written = 0;
+    Time reached = until;
+    with_retries(stream, work.compiled, batcher, [&](BatchContext& context) {
+        Scan scan = scan_of_all_divisions(plan, stream.window_start, until, until);
+        scan.moves_clock = true;
+        Recognition recognition(context, is_everyone_due);
+        Reading reading = batcher.read(context, scan, stream.query_time, &recognition);
+        written = recognition.write(scan.until);
+        counts.read += reading.rows;
+        left_behind = std::move(reading.left_behind);
+        reached = scan.until;
+    });
+    counts.written += written;
+
+    const Time old_window_start = std::exchange(stream.window_start, stream.window_start_after(reached));
+    if (std::exchange(stream.query_time, reached) != reached || stream.window_start != old_window_start ||
+        written > 0)
+        store_clock(stream);
+    for (auto& [input, counter] : left_behind)
+        if (const DayCounts& days = counter.counts(); !days.empty()) {
+            const StoredPhenomenon& stored = stream.stored(plan.phenomena[input]);
+            Tally(stored).add_read(days);
+            note_last_rows(stored, work.compiled.view(input), days.begin()->second.ends.start,
+                           stream.window_start);
+        }
+}
+
+void Run::log(const Stream& stream, const RepairQueue& repairs, bool is_finished) {
+    const bool is_idle = stream.query_time == first_query_time && goal == Goal::run && is_finished &&
+                         log_id == 0 && counts.written + counts.late + counts.skipped == 0;
     if (is_idle)
         return;
     const bool is_new = log_id == 0;
+    const Repair* repair = repairs.is_empty() ? nullptr : &repairs.front();
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.run
            VALUES (coalesce(nullif($1, 0), nextval('phen_catalog.run_id_seq')), $2, $3, clock_timestamp(), $4,
-                   pg_backend_pid(), $5, $6, $7, $8, $9, $10, $11, $12)
+                   pg_backend_pid(), $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
            ON CONFLICT (stream_id, id) DO UPDATE
-           SET (updated_at, is_finished, query_time, batches, rows_read, rows_skipped, rows_late, rows_written) =
-               (excluded.updated_at, $4, $6, $8, $9, $10, $11, $12)
+           SET (updated_at, is_finished, query_time, batches, rows_read, rows_skipped, rows_late, rows_written,
+                repair, repaired_until) = (excluded.updated_at, $4, $6, $8, $9, $10, $11, $12, $13, $14)
            RETURNING id)",
-        {sql_integer(log_id), sql_integer(stream.id), sql_time(started_at),
-         SqlValue{BOOLOID, BoolGetDatum(is_finished)}, sql_time_or_null(first_query_time),
-         sql_time_or_null(stream.query_time), sql_time_or_null(target.value_or(open_end)),
-         sql_integer(batches), sql_integer(counts.read), sql_integer(counts.skipped),
-         sql_integer(counts.late), sql_integer(counts.written)},
+        {sql_integer(log_id), sql_integer(stream.id), sql_time(started_at), sql_flag(is_finished),
+         sql_time_or_null(first_query_time), sql_time_or_null(stream.query_time),
+         sql_time_or_null(target.value_or(open_end)), sql_integer(batches), sql_integer(counts.read),
+         sql_integer(counts.skipped), sql_integer(counts.late), sql_integer(counts.written),
+         repair != nullptr ? sql_text(cause_name(repair->cause)) : sql_null(TEXTOID),
+         sql_time_or_null(repair != nullptr ? repair->read_until : distant_past)},
         [&](const SqlRow& row) { log_id = row.integer(0); });
     if (is_new)
         execute_on_catalogue(R"(DELETE FROM phen_catalog.run WHERE stream_id = $1 AND id <= (
@@ -138,14 +172,21 @@ void Run::log(const Stream& stream, bool is_finished) {
                              {sql_integer(stream.id), sql_integer(runs_kept)});
 }
 
-void Run::show_progress(const Stream& stream) {
+void Run::show_progress(const Stream& stream, const RepairQueue& repairs) {
     const Time now = GetCurrentTimestamp();
     if (now - last_shown_at < time_between_notices)
         return;
     last_shown_at = now;
-    report(NOTICE, "stream " + quoted(name) + " has reached " + time_text(stream.query_time) +
-                       " on its way to " + time_text(target.value_or(open_end)) + ", after " +
-                       std::to_string(counts.read) + " rows");
+    std::string progress = " has reached " + time_text(stream.query_time) + " on its way to " +
+                           time_text(target.value_or(open_end));
+    if (!repairs.is_empty()) {
+        const Repair& repair = repairs.front();
+        progress = " is being repaired (" + std::string(cause_name(repair.cause)) + ")";
+        if (repair.read_until != distant_past)
+            progress += ", and has reached " + time_text(repair.read_until) + " on its way to " +
+                        time_text(stream.query_time);
+    }
+    report(NOTICE, "stream " + quoted(name) + progress + ", after " + std::to_string(counts.read) + " rows");
 }
 
 } // namespace phen

@@ -1,5 +1,5 @@
 #include "algebra/interrupt.hpp"
-#include "engine/codec.hpp"
+#include "engine/storage/bytes.hpp"
 #include "language/diagnostic.hpp"
 
 #include "postgres/server/guard.hpp"

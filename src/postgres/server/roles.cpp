@@ -71,6 +71,17 @@ bool catalogue_exists() {
     return OidIsValid(server([] { return get_extension_oid("phen", true); }));
 }
 
+bool catalogue_is_current() {
+    return OidIsValid(
+        server([] { return get_relname_relid("input_day", get_namespace_oid(catalogue_schema, true)); }));
+}
+
+void require_current_catalogue() {
+    if (catalogue_exists() && !catalogue_is_current())
+        throw SqlError(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                       "extension \"phen\" is older than its library", "Run ALTER EXTENSION phen UPDATE.");
+}
+
 std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& arguments,
                                    const RowVisitor& visit, const std::vector<const RowStore*>& tables) {
     // Without the extension, anybody could have made a schema of this name.

@@ -43,6 +43,11 @@ std::string callers_schemas();
 
 bool catalogue_exists();
 
+// False between the installing of this library and ALTER EXTENSION ... UPDATE. Writes to sources and DDL must
+// work even then.
+bool catalogue_is_current();
+void require_current_catalogue();
+
 // Runs one of phen's own statements as the catalogue's owner. `visit` must not run users' code.
 std::uint64_t execute_on_catalogue(const std::string& sql, const SqlValues& arguments = {},
                                    const RowVisitor& visit = {},

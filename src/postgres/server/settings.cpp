@@ -1,5 +1,7 @@
 #include "postgres/server/settings.hpp"
 
+#include "engine/query.hpp"
+
 #include <climits>
 
 #include "postgres/server/server.hpp"
@@ -19,6 +21,9 @@ void define() {
                             nullptr);
     DefineCustomBoolVariable("phen.fast_paths", "Enables shortcuts for simple comparisons and for areas.",
                              "Results are the same either way.", &fast_paths, fast_paths, PGC_USERSET, 0,
+                             nullptr, nullptr, nullptr);
+    DefineCustomBoolVariable("phen.check_invariants", "Has the engine check its own work, as the tests do.",
+                             nullptr, &checks_invariants, checks_invariants, PGC_USERSET, GUC_NOT_IN_SAMPLE,
                              nullptr, nullptr, nullptr);
     MarkGUCPrefixReserved("phen");
 }

@@ -12,6 +12,7 @@ extern "C" {
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 }
 
 namespace phen {
@@ -114,6 +115,10 @@ SqlValue sql_integer(std::int64_t number) {
     return {INT8OID, Int64GetDatum(number)};
 }
 
+SqlValue sql_flag(bool flag) {
+    return {BOOLOID, BoolGetDatum(flag)};
+}
+
 SqlValue sql_relation(Oid relation) {
     return {REGCLASSOID, ObjectIdGetDatum(relation), !OidIsValid(relation)};
 }
@@ -148,6 +153,18 @@ SqlValue sql_texts(const std::vector<std::string>& texts) {
     return sql_array(TEXTOID, elements);
 }
 
+SqlValue sql_integers(std::span<const std::int64_t> numbers) {
+    SqlValues elements;
+    std::ranges::transform(numbers, std::back_inserter(elements), sql_integer);
+    return sql_array(INT8OID, elements);
+}
+
+SqlValue sql_times(std::span<const Time> times) {
+    SqlValues elements;
+    std::ranges::transform(times, std::back_inserter(elements), sql_time);
+    return sql_array(TIMESTAMPTZOID, elements);
+}
+
 std::string_view SqlRow::bytes(int column) const {
     if (nulls[column])
         return {};
@@ -176,6 +193,18 @@ std::vector<std::string> SqlRow::texts(int column) const {
     for (const Datum element : std::span(elements, static_cast<std::size_t>(count)))
         result.emplace_back(VARDATA_ANY(element), VARSIZE_ANY_EXHDR(element));
     return result;
+}
+
+std::vector<std::int64_t> SqlRow::numbers(int column) const {
+    Datum* elements = nullptr;
+    int count = 0;
+    if (!nulls[column])
+        server([&] {
+            ArrayType* array = DatumGetArrayTypeP(values[column]);
+            deconstruct_array(array, ARR_ELEMTYPE(array), sizeof(std::int64_t), FLOAT8PASSBYVAL,
+                              TYPALIGN_DOUBLE, &elements, nullptr, &count);
+        });
+    return {elements, elements + count};
 }
 
 RowStore::RowStore(std::string table_name, const std::vector<Column>& columns)
@@ -274,6 +303,28 @@ FixedSnapshot::FixedSnapshot() {
 
 FixedSnapshot::~FixedSnapshot() {
     --fixed_snapshots;
+}
+
+FreshSnapshot::FreshSnapshot() {
+    server([] { PushActiveSnapshot(GetTransactionSnapshot()); });
+}
+
+FreshSnapshot::~FreshSnapshot() {
+    PopActiveSnapshot();
+}
+
+BatchSnapshot::BatchSnapshot() : is_outermost(fixed_snapshots == 0) {
+    if (is_outermost)
+        server([] {
+            CommandCounterIncrement();
+            PushCopiedSnapshot(GetActiveSnapshot());
+            UpdateActiveSnapshotCommandId();
+        });
+}
+
+BatchSnapshot::~BatchSnapshot() {
+    if (is_outermost)
+        PopActiveSnapshot();
 }
 
 std::string quote_name(const std::string& name) {

@@ -31,12 +31,15 @@ SqlValue sql_null(Oid type);
 SqlValue sql_text(std::string_view text);
 SqlValue sql_bytes(std::string_view bytes);
 SqlValue sql_integer(std::int64_t number);
+SqlValue sql_flag(bool flag);
 SqlValue sql_relation(Oid relation);  // NULL for InvalidOid
 SqlValue sql_time(Time time);         // the extremes are infinite
 SqlValue sql_time_or_null(Time time); // the extremes are NULL
 SqlValue sql_interval(Duration duration);
 SqlValue sql_array(Oid element_type, const SqlValues& elements);
 SqlValue sql_texts(const std::vector<std::string>& texts);
+SqlValue sql_integers(std::span<const std::int64_t> numbers);
+SqlValue sql_times(std::span<const Time> times);
 
 // Good only while the row is being visited.
 struct SqlRow {
@@ -51,7 +54,9 @@ struct SqlRow {
     Time time(int column, Time if_null) const {
         return nulls[column] ? if_null : DatumGetInt64(values[column]);
     }
+    bool flag(int column) const { return !nulls[column] && DatumGetBool(values[column]); }
     std::vector<std::string> texts(int column) const;
+    std::vector<std::int64_t> numbers(int column) const; // of an array of bigint or timestamptz
 };
 
 // Runs in a memory context that is reset after each row.
@@ -101,6 +106,29 @@ public:
     ~FixedSnapshot();
     FixedSnapshot(const FixedSnapshot&) = delete;
     FixedSnapshot& operator=(const FixedSnapshot&) = delete;
+};
+
+// Makes a new snapshot the active one, unless the transaction has only one.
+class FreshSnapshot {
+public:
+    FreshSnapshot();
+    ~FreshSnapshot();
+    FreshSnapshot(const FreshSnapshot&) = delete;
+    FreshSnapshot& operator=(const FreshSnapshot&) = delete;
+};
+
+// As FixedSnapshot, but statements also see what this transaction has written since that snapshot. A batch
+// reads its notes and its input so, which makes the two agree.
+class BatchSnapshot {
+public:
+    BatchSnapshot();
+    ~BatchSnapshot();
+    BatchSnapshot(const BatchSnapshot&) = delete;
+    BatchSnapshot& operator=(const BatchSnapshot&) = delete;
+
+private:
+    bool is_outermost;
+    FixedSnapshot fixed;
 };
 
 std::string quote_name(const std::string& name);

@@ -92,6 +92,10 @@ void require_part(ShardConnection& shard, const Stream& stream) {
                           "Call phen_shard to make it again.");
 }
 
+static std::string flag_constant(bool flag) {
+    return flag ? "true" : "false";
+}
+
 void ensure_part(ShardConnection& shard, const Stream& stream) {
     const std::string name = text_constant(stream.name);
     const std::string settings =
@@ -106,7 +110,12 @@ void ensure_part(ShardConnection& shard, const Stream& stream) {
         shard.run("ALTER SEQUENCE " + id_sequence(stream) + " MINVALUE " + first + " MAXVALUE " +
                   std::to_string((shard.number + 1) * ids_per_shard - 1) + " START " + first + " RESTART");
     }
-    shard.run("SELECT " + shard.phen("phen_alter") + "(" + settings + ")");
+    shard.run("SELECT " + shard.phen("phen_alter") + "(" + settings + ", " +
+              flag_constant(stream.follows_changes) + ", " +
+              text_constant(stream.on_error == OnError::skip ? "skip" : "stop") + ")");
+    shard.run("SELECT " + shard.phen("phen_retain") + "(" + name + ", " +
+              interval_constant(stream.retention ? std::optional(stream.retention->keep) : std::nullopt) +
+              ", " + flag_constant(stream.retention && stream.retention->purges) + ")");
     if (shard.value("SELECT (resolution, since) IS DISTINCT FROM (" + clock + ") FROM " +
                     shard.phen("phen_streams") + " WHERE stream = " + name) == "t")
         throw shard.error(ERRCODE_DUPLICATE_OBJECT,

@@ -1,44 +1,67 @@
 // What writers have done to the inputs since the last run. A writer adds its notes in its own transaction,
-// and a run takes those that it can see before it reads any input, so the order of commits does not matter.
+// and a run takes those that its snapshot sees, so the order of commits does not matter.
 #pragma once
 
-#include <map>
-#include <optional>
-
+#include "postgres/catalogue/repair_queue.hpp"
+#include "postgres/catalogue/tally.hpp"
 #include "postgres/tracking/entity_times.hpp"
 
 namespace phen {
 
-// Enough late times to tell a few stray rows from input that was never purged.
-inline constexpr std::size_t max_late_times = 1000;
-
-// Leaves that many at most, with the latest of them last.
-void keep_earliest(std::vector<Time>& late_times);
-
-struct NotedChanges {
+// Some of the rows that a transaction has written.
+struct NotedRows {
+    bool is_deletion = false;
+    Time ends_by = distant_past; // no row ends later
     Time earliest = open_end;
+    EntityTimes entities{};
+};
+
+// Of rows behind the window and after the horizon. A rollback to a savepoint takes them back.
+struct NotedCounts {
+    DayCounter days;
+    std::int64_t inserted = 0;
+    DayCount deleted;
+    bool has_deletions = false; // in the window too
+
+    void add(NotedCounts more);
+};
+
+struct NotedTotals {
     std::int64_t late_rows = 0;
     std::int64_t unusable_rows = 0;
-    std::vector<Time> late_times;         // the earliest ends that rows behind the window were given
-    Time earliest_withdrawn = open_end;   // from when an update may have taken back what a row said
-    Time earliest_moved = open_end;       // the earliest end that an update took from a row
-    Span deleted{open_end, distant_past}; // bounds the ends of rows that were deleted behind the window
+    Time earliest_withdrawn = open_end; // from when an update may have taken back what a row said
 };
 
-struct Notes : NotedChanges {
-    // For each entity, its earliest time. Nothing if the entities are unknown, or too many.
-    std::optional<std::map<std::string, Time>> entities{std::in_place};
-    // The source was truncated or rewritten, or has lost a partition. No trigger notes what went with it.
-    bool has_lost_files = false;
+// The totals and counts go with the first of the groups.
+void log_changes(std::int64_t input_id, const NotedTotals& totals, NotedCounts counts,
+                 std::span<NotedRows* const> groups);
 
-    bool may_have_lost_rows() const { return has_lost_files || deleted.end != distant_past; }
-    bool may_have_deleted(Time end) const { return deleted.start <= end && end <= deleted.end; }
+// Rows behind the window, of any number of transactions.
+struct LateRows {
+    Time earliest = open_end;
+    // Nothing if the entities are unknown, or too many.
+    std::optional<ChangedEntities> entities{std::in_place};
+
+    void add(const LateRows& more);
 };
 
-void log_changes(std::int64_t input_id, NotedChanges changes, EntityTimes& entities);
+struct Notes : NotedTotals {
+    // Each by the time that its rows end by.
+    std::map<Time, LateRows> written;
+    std::map<Time, LateRows> deleted;
 
-// Deletes an input's notes from the log, and sums up those from before `window_start`. The late times are
-// sorted.
+    DayCounts days;
+    DayCounts removed; // by the transactions that took more from a day than they added
+    std::int64_t inserted = 0;
+    std::vector<DayCount> deletions; // one for each transaction
+
+    // The last row behind the window that went with a truncated, dropped or detached table.
+    Time last_lost = distant_past;
+
+    Time earliest_written() const;
+};
+
+// Deletes an input's notes from the log, and sums up those from before `window_start`.
 Notes take_notes(std::int64_t input_id, Time window_start);
 
 // For when the triggers start to note another column.

@@ -96,10 +96,14 @@ void forget_lost_streams() {
     }
 }
 
-void forget_detached_partitions() {
-    execute_on_catalogue(R"(DELETE FROM phen_catalog.known_partition k USING phen_catalog.phenomenon p
-                            WHERE p.id = k.input_id AND k.partition <> 0 AND NOT EXISTS (
-                                SELECT FROM pg_partition_ancestors(k.partition) a WHERE a.relid = p.tracked_table))");
+void mark_detached_partitions() {
+    const std::string detached = R"( phen_catalog.phenomenon p
+        WHERE p.id = k.input_id AND k.partition <> 0 AND k.partition IS DISTINCT FROM p.tracked_table
+          AND NOT EXISTS (SELECT FROM pg_partition_ancestors(k.partition) a WHERE a.relid = p.tracked_table))";
+    execute_on_catalogue((catalogue_is_current()
+                              ? "UPDATE phen_catalog.known_partition k SET partition = 0::oid FROM"
+                              : "DELETE FROM phen_catalog.known_partition k USING") +
+                         detached);
 }
 
 } // namespace phen

@@ -10,7 +10,8 @@ void forget_dropped_relations();
 // A stream lasts as long as its anchor. Afterwards the name of each that has none is free.
 void forget_lost_streams();
 
-// Keeps the row of a partition that was left out of a dump, as the only trace of its rows.
-void forget_detached_partitions();
+// The next run takes their rows for lost, as it does those of a partition that was left out of a dump. One
+// that is attached again by then is new to it.
+void mark_detached_partitions();
 
 } // namespace phen

@@ -3,49 +3,61 @@
 
 #include "postgres/catalogue/row_times.hpp"
 #include "postgres/tracking/change_log.hpp"
+#include "postgres/tracking/tracked_input.hpp"
 
 namespace phen {
 
 class NoteTaker {
 public:
-    explicit NoteTaker(Time late_before) : window_start(late_before), late_time_limit(late_before) {}
+    explicit NoteTaker(const TrackedInput& source) : input(source) {}
 
     // Must come before any entity of that type is noted.
-    void expect(const EntityType& type) { entities.expect(type); }
+    void expect(const EntityType& type);
 
     // Inline, since it runs for each row of a COPY.
-    void note_new_row(NullableDatum entity, std::optional<Span> times) {
-        if (!times) {
-            ++changes.unusable_rows;
-        } else if (times->end != distant_past) {
-            note(entity, times->start);
-            changes.late_rows += times->start < window_start ? 1 : 0;
-            if (times->end < late_time_limit)
-                note_late_time(times->end);
-        }
+    void note_new_row(NullableDatum entity, std::optional<Span> times, bool is_inserted = true) {
+        if (!times)
+            ++totals.unusable_rows;
+        else if (times->start >= input.window_start)
+            note(written, entity, times->start);
+        else
+            note_late_row(entity, *times, is_inserted);
     }
 
     void note_uncounted_row(NullableDatum entity, std::optional<Span> times);
     void note_removed_row(NullableDatum entity, std::optional<Span> times);
-    void note_deleted_row(std::optional<Span> times);
+    void note_deleted_row(NullableDatum entity, std::optional<Span> times);
     void note_new_end(NullableDatum entity, Time old_end, Time new_end);
-    void note_new_values(NullableDatum old_entity, NullableDatum new_entity, Time start);
+    void note_new_values(NullableDatum old_entity, NullableDatum new_entity, Span times);
 
-    void store(std::int64_t input_id) { log_changes(input_id, changes, entities); }
+    // What was counted in a subtransaction goes to its heir, or is dropped if that is invalid. It allocates
+    // nothing.
+    void end_subtransaction(SubTransactionId ending, SubTransactionId heir);
+
+    void store(std::int64_t input_id);
 
 private:
-    void note(NullableDatum entity, Time time) {
-        changes.earliest = std::min(changes.earliest, time);
+    static void note(NotedRows& rows, NullableDatum entity, Time time) {
+        rows.earliest = std::min(rows.earliest, time);
         if (!entity.isnull)
-            entities.note(entity.value, time);
+            rows.entities.note(entity.value, time);
     }
 
-    void note_late_time(Time time);
+    void note_late_row(NullableDatum entity, Span times, bool is_inserted);
+    void note_change(NullableDatum entity, Span times, bool withdraws);
+    bool is_counted(Time end) const;
+    void count(Time end, std::int64_t rows);
+    NotedCounts& counts();
 
-    Time window_start;
-    Time late_time_limit; // no later time can be among the earliest
-    NotedChanges changes;
-    EntityTimes entities;
+    TrackedInput input;
+    NotedTotals totals;
+    // Kept apart, so that a row before the horizon or a purge does not make its entity's other rows look
+    // older.
+    NotedRows written{false, open_end};
+    NotedRows sealed;
+    NotedRows deleted{true};
+    NotedRows deleted_in_window{true, open_end};
+    std::vector<std::pair<SubTransactionId, NotedCounts>> levels;
 };
 
 } // namespace phen

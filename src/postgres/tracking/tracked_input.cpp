@@ -55,11 +55,15 @@ TrackedInput find_tracked_input(std::int64_t id) {
     const NullableDatum anchor = latest_value("stream", DatumGetInt64(stream.value), "anchor");
     if (!anchor.isnull && !OidIsValid(DatumGetObjectId(anchor.value)))
         return {};
-    const NullableDatum window_start = latest_value("stream", DatumGetInt64(stream.value), "window_start");
-    return {DatumGetObjectId(table.value), server([&] {
-                                               return get_rel_relkind(DatumGetObjectId(table.value));
-                                           }) == RELKIND_PARTITIONED_TABLE,
-            window_start.isnull ? distant_past : DatumGetTimestampTz(window_start.value)};
+    const auto time_in = [](const char* rows, std::int64_t row, const char* column) {
+        const NullableDatum time = latest_value(rows, row, column);
+        return time.isnull ? distant_past : DatumGetTimestampTz(time.value);
+    };
+    const Oid source = DatumGetObjectId(table.value);
+    return {source, server([&] { return get_rel_relkind(source); }) == RELKIND_PARTITIONED_TABLE,
+            time_in("stream", DatumGetInt64(stream.value), "window_start"),
+            catalogue_is_current() ? time_in("phenomenon", id, "sealed_before") : distant_past,
+            time_in("stream", DatumGetInt64(stream.value), "since")};
 }
 
 } // namespace phen

@@ -11,6 +11,8 @@ struct TrackedInput {
     Oid table = InvalidOid; // if there is no such input, or it is not tracked
     bool is_partitioned = false;
     Time window_start = distant_past;
+    Time sealed_before = distant_past;
+    Time since = distant_past;
 };
 
 // Sees the latest commits, since a writer's snapshot may be older than the input. It takes no predicate lock,

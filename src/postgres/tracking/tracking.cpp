@@ -2,8 +2,8 @@
 #include <array>
 #include <utility>
 
-#include "postgres/catalogue/source_layout.hpp"
 #include "postgres/tracking/note_taker.hpp"
+#include "postgres/tracking/partitions.hpp"
 #include "postgres/tracking/tracking.hpp"
 #include "postgres/tracking/trigger_functions.hpp"
 
@@ -135,24 +135,6 @@ std::optional<std::string> why_not_trackable(Oid relation) {
     return std::nullopt;
 }
 
-// Returns those that were not known. A query sees only partitions whose rows its snapshot can see too.
-std::vector<Oid> remember_partitions(const StoredPhenomenon& stored) {
-    std::vector<Oid> found;
-    if (kind_of(stored.tracked_table) != RELKIND_PARTITIONED_TABLE)
-        return found;
-    // The parent is locked first, as DROP TABLE of a partition does, so those found will stay.
-    server([&] { LockRelationOid(stored.tracked_table, AccessShareLock); });
-    execute_on_catalogue(
-        R"(WITH RECURSIVE part (id) AS (
-               SELECT $2::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = part.id)
-           INSERT INTO phen_catalog.known_partition (input_id, partition)
-           SELECT $1, id FROM part WHERE (SELECT relkind FROM pg_class WHERE oid = part.id) = 'r'
-           ON CONFLICT DO NOTHING RETURNING partition)",
-        {sql_integer(stored.id), sql_relation(stored.tracked_table)},
-        [&](const SqlRow& row) { found.push_back(row.oid(0)); });
-    return found;
-}
-
 // ATTACH PARTITION fires no trigger, so the rows that it brings are noted here.
 void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, const Phenomenon& input,
                          const InputView& view, const std::vector<Oid>& partitions) {
@@ -168,11 +150,13 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
         entity = column - input.columns.begin();
         entity_type = server([&] { return getBaseType(column->type.id); });
     }
-    NoteTaker taker(stream.window_start);
+    NoteTaker taker(
+        {stored.tracked_table, true, stream.window_start, stored.horizon.sealed_before, stream.since});
     taker.expect(EntityType::of(entity_type));
     for (const Oid partition : partitions) {
         // The stream's owner may have rights on the parent alone. A trigger would have seen the same rows.
         const ActingAs partition_owner(owner_of_relation(partition));
+        const BatchSnapshot one_moment;
         execute("SELECT " + first_three(noted_columns(*source, input, entity, "p")) + " FROM ONLY " +
                     qualified_name(partition) + " p",
                 {}, [&](const SqlRow& row) {
@@ -183,20 +167,6 @@ void note_new_partitions(const Stream& stream, const StoredPhenomenon& stored, c
                 });
     }
     taker.store(stored.id);
-}
-
-// Returns whether any file that the last call saw has gone.
-bool review_files(StoredPhenomenon& stored, const std::vector<Oid>& new_partitions) {
-    if (!OidIsValid(stored.tracked_table))
-        return false;
-    std::vector<Oid> tables = descendants_of(stored.tracked_table);
-    tables.push_back(stored.tracked_table);
-    const std::int64_t checksum = checksum_of_files(tables);
-    const std::int64_t known = std::exchange(stored.files_checksum, checksum);
-    if (checksum == known)
-        return false;
-    store_state(stored);
-    return (checksum ^ checksum_of_files(new_partitions)) != known;
 }
 
 std::string entity_column_of(const Phenomenon& input) {
@@ -248,12 +218,15 @@ void untrack_input(std::int64_t input_id, Oid table) {
 
 Notes collect_notes(const Stream& stream, StoredPhenomenon& stored, const Phenomenon& input,
                     const InputView& view) {
-    const std::vector<Oid> new_partitions = remember_partitions(stored);
-    note_new_partitions(stream, stored, input, view, new_partitions);
-    Notes notes = take_notes(stored.id, stream.has_run() ? stream.window_start : distant_past);
-    notes.has_lost_files = review_files(stored, new_partitions);
-    if (stored.tracked_by != entity_column_of(input) && notes.earliest != open_end)
-        notes.entities.reset();
+    KnownPartitions partitions(stored, view);
+    note_new_partitions(stream, stored, input, view, partitions.remember_new());
+    const Time window_start = stream.has_run() ? stream.window_start : distant_past;
+    Notes notes = take_notes(stored.id, window_start);
+    notes.last_lost = partitions.last_lost_row(window_start, notes.inserted);
+    if (stored.tracked_by != entity_column_of(input))
+        for (auto* groups : {&notes.written, &notes.deleted})
+            for (auto& [ends_by, rows] : *groups)
+                rows.entities.reset();
     return notes;
 }
 

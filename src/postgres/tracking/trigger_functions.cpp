@@ -38,7 +38,7 @@ struct DeletedRow {
 };
 
 struct Tracked {
-    explicit Tracked(const TrackedInput& found) : source(found), taker(found.window_start) {}
+    explicit Tracked(const TrackedInput& found) : source(found), taker(found) {}
 
     TrackedInput source;
     NoteTaker taker;
@@ -91,12 +91,18 @@ void at_transaction_event(XactEvent event, void* /*argument*/) {
     }
 }
 
-void at_subtransaction_event(SubXactEvent event, SubTransactionId ending, SubTransactionId /*parent*/,
+void at_subtransaction_event(SubXactEvent event, SubTransactionId ending, SubTransactionId parent,
                              void* /*argument*/) {
-    if (event == SUBXACT_EVENT_ABORT_SUB)
-        for (ConfirmedNotes& notes : confirmed_notes())
-            if (notes.stored_in >= ending)
-                notes.stored_in = InvalidSubTransactionId;
+    if (event != SUBXACT_EVENT_ABORT_SUB && event != SUBXACT_EVENT_COMMIT_SUB)
+        return;
+    const SubTransactionId heir = event == SUBXACT_EVENT_COMMIT_SUB ? parent : InvalidSubTransactionId;
+    for (auto& [id, input] : inputs_written())
+        input.taker.end_subtransaction(ending, heir);
+    for (ConfirmedNotes& notes : confirmed_notes()) {
+        notes.taker.end_subtransaction(ending, heir);
+        if (notes.stored_in >= ending)
+            notes.stored_in = heir;
+    }
 }
 
 // The statement's own number, which stays the same when other triggers run commands.
@@ -109,10 +115,11 @@ void settle_deleted_row(Tracked& input, bool has_moved) {
     if (!input.perhaps_moving)
         return;
     const DeletedRow& row = *input.perhaps_moving;
+    const NullableDatum entity{row.entity ? row.entity->get() : 0, !row.entity};
     if (has_moved)
-        input.taker.note_removed_row({row.entity ? row.entity->get() : 0, !row.entity}, row.times);
+        input.taker.note_removed_row(entity, row.times);
     else
-        input.taker.note_deleted_row(row.times);
+        input.taker.note_deleted_row(entity, row.times);
     input.perhaps_moving.reset();
 }
 
@@ -211,16 +218,16 @@ void note_update(FunctionCallInfo fcinfo, const CallSite& site) {
     const std::optional<Span> before = times_at(fcinfo, site, first_of_row);
     const std::optional<Span> after = times_at(fcinfo, site, first_of_row + width);
     if (std::exchange(site.input->last_move, std::nullopt) == current_command()) {
-        taker.note_removed_row(old_entity, before);
+        taker.note_uncounted_row(old_entity, before);
         taker.note_uncounted_row(new_entity, after);
     } else if (before == after) {
         if (!has_same_values && before && before->end != distant_past)
-            taker.note_new_values(old_entity, new_entity, before->start);
+            taker.note_new_values(old_entity, new_entity, *before);
     } else if (has_same_values && before && after && before->start == after->start) {
         taker.note_new_end(new_entity, before->end, after->end);
     } else {
         taker.note_removed_row(old_entity, before);
-        taker.note_new_row(new_entity, after);
+        taker.note_new_row(new_entity, after, false);
     }
 }
 
@@ -241,7 +248,7 @@ void note_delete(FunctionCallInfo fcinfo, CallSite& site) {
         return;
     }
     if (!input.source.is_partitioned || !IsLogicalWorker()) {
-        input.taker.note_deleted_row(times);
+        input.taker.note_deleted_row(fcinfo->args[first_of_row], times);
         return;
     }
     DeletedRow& row = input.perhaps_moving.emplace(DeletedRow{current_command(), std::nullopt, times});

@@ -1,0 +1,92 @@
+// Joins a state's new text to what its old text had open at the horizon. Its first operand is the new text,
+// and the others are the entity's rows.
+//
+// Say the horizon is at 100, the old text held from 40 on, and the entity's next row is at 130. If the new
+// text holds on [130, 200], the result is [40, 200]. If it first holds on [150, 200], the results are [40,
+// 100] and [150, 200]. Until that row comes, the old interval stays open, and the node stays at 100.
+//
+// Its one wait lasts from the horizon to that row.
+#include "engine/operators/operator.hpp"
+
+namespace phen {
+namespace {
+
+constexpr std::size_t first_of_rows = 1;
+
+Time first_row(const Step& step) {
+    const Time beginning = step.node.beginning.at;
+    Time first = step.operands.size() > first_of_rows ? open_end : beginning;
+    for (const OperandTable& rows : step.operands.subspan(first_of_rows))
+        for (const Row& row : rows.rows())
+            if (const std::size_t early = instants_before(row.spans, beginning).size();
+                early < row.spans.size())
+                first = std::min(first, row.spans[early].start);
+    return first;
+}
+
+void add_bridges(const Step& step, Time first) {
+    const Beginning beginning = step.node.beginning;
+    clip_after(step.flow.table, beginning.is_blind ? first : beginning.at);
+    Table bridges;
+    for (const Row& stem : step.memory.stems) {
+        const SpanView spans = spans_for(step.flow.table, stem.key);
+        const Time begins = spans.empty() ? open_end : spans.front().start;
+        if (beginning.at < begins && begins <= first)
+            bridges.push_back({stem.key, {{beginning.at, begins}}});
+    }
+    merge_into(step.flow.table, std::move(bridges), Kind::state);
+}
+
+// Of the rows, only the first matters, and only while the join is undecided.
+std::vector<Table> operands_to_keep(const Step& step, Time first) {
+    std::vector<Table> kept(step.operands.size());
+    kept[0] = ending_within(step.operands[0].rows(), step.memory.from, step.sources[0]->frontier.ends);
+    if (step.memory.from == step.node.beginning.at && kept.size() > first_of_rows &&
+        first < step.sources[first_of_rows]->frontier.ends)
+        kept[first_of_rows].push_back({Key(step.source(first_of_rows).columns.size()), {{first, first}}});
+    return kept;
+}
+
+Time recorded_first_row(const NodeHistory& past) {
+    return past.waits.empty() ? open_end : past.waits.front().spans.front().end;
+}
+
+class Seam final : public Upkeep {
+public:
+    std::vector<Table> advance(const Step& step) const override {
+        const Time beginning = step.node.beginning.at;
+        const Time first = first_row(step);
+        Time settled = step.coverage();
+        step.evaluate();
+        if (step.memory.from == beginning) {
+            add_bridges(step, first);
+            if (settled <= first)
+                settled = beginning;
+            else if (first > beginning)
+                step.waits.push_back({Key(step.node.columns.size()), {{beginning, first}}});
+        }
+        step.join_to_stems(settled);
+        return operands_to_keep(step, first);
+    }
+
+    Reach reach(const Step& step, const NodeHistory& past) const override {
+        const Time from = std::max(start_of_covering(past.waits, step.coverage()), step.node.beginning.at);
+        return {from, from};
+    }
+
+    std::vector<Table> resume(const Step& step, const NodeHistory& past,
+                              const NodeMemory& /*present*/) const override {
+        step.memory.stems = stems_at(past.spans, step.memory.from);
+        step.join_to_stems(step.memory.from);
+        return operands_to_keep(step, std::min(recorded_first_row(past), first_row(step)));
+    }
+};
+
+} // namespace
+
+const Upkeep& seam_upkeep() {
+    static const Seam upkeep;
+    return upkeep;
+}
+
+} // namespace phen

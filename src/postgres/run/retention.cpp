@@ -1,0 +1,35 @@
+#include "postgres/run/retention.hpp"
+
+#include "postgres/run/horizon.hpp"
+
+namespace phen {
+
+void apply_retention(const Workplace& work) {
+    Stream& stream = work.stream;
+    const Plan& plan = work.compiled.plan;
+    const std::optional<Horizon> horizon = retained_horizon(stream);
+    if (!horizon)
+        return;
+    const Time edge = horizon->sealed_before;
+    const bool has_moved = edge > stream.trimmed_before;
+    for (std::size_t input = 0; input < plan.phenomena.size(); ++input) {
+        if (!plan.phenomena[input].is_input() || !plan.phenomena[input].has_time())
+            continue;
+        StoredPhenomenon& stored = stream.stored(plan.phenomena[input]);
+        move_horizon(stream, stored, work.compiled.view(input), *horizon);
+        if (has_moved)
+            Tally(stored).forget(distant_past, start_of_day(edge));
+    }
+    if (!has_moved)
+        return;
+    // A node that resumes at the horizon may need what ended just before it.
+    for (const Division& division : plan.divisions)
+        execute_on_catalogue(
+            "DELETE FROM phen_catalog.history WHERE stream_id = $1 AND division = $2 AND until < $3",
+            {sql_integer(stream.id), sql_text(division.name),
+             sql_time(earlier_by(edge, later_by(division.total_reach, std::max<Duration>(stream.tick, 1))))});
+    stream.trimmed_before = edge;
+    store_clock(stream);
+}
+
+} // namespace phen

@@ -1,0 +1,145 @@
+#include "postgres/tracking/partitions.hpp"
+
+#include "postgres/catalogue/tally.hpp"
+
+extern "C" {
+#include "catalog/pg_class.h"
+#include "executor/execdesc.h"
+#include "storage/lmgr.h"
+#include "utils/lsyscache.h"
+}
+
+namespace phen {
+namespace {
+
+bool is_partitioned(Oid table) {
+    return server([&] { return get_rel_relkind(table); }) == RELKIND_PARTITIONED_TABLE;
+}
+
+// The times of one table's rows. The stream's owner may have rights on the parent alone, so it is read as its
+// own owner.
+template <typename Ask>
+void ask_partition(const StoredPhenomenon& stored, InputView view, Oid table, Ask ask) {
+    const std::optional<InputSource> source = source_of(stored.relation);
+    if (!source || source->table != stored.tracked_table)
+        return;
+    std::vector<std::string> times;
+    for (const std::string& column : std::span(source->columns).subspan(view.types.size()))
+        times.push_back(quote_name(column) + " AS t" + std::to_string(times.size() + 1));
+    view.name = "(SELECT " + comma_separated(times) + " FROM ONLY " + qualified_name(table) + ") v";
+    const ActingAs partition_owner(owner_of_relation(table));
+    ask(view);
+}
+
+} // namespace
+
+KnownPartitions::KnownPartitions(const StoredPhenomenon& input, const InputView& its_view)
+    : stored(input), view(its_view) {
+    if (!OidIsValid(stored.tracked_table))
+        return;
+    // The parent is locked first, as DROP TABLE of a partition does, so those found will stay.
+    server([&] { LockRelationOid(stored.tracked_table, AccessShareLock); });
+    const BatchSnapshot one_moment;
+    execute_on_catalogue(
+        R"(WITH RECURSIVE part (id) AS (
+               SELECT $1::oid UNION ALL SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = part.id)
+           SELECT id, pg_relation_filenode(id)::bigint FROM part
+           WHERE (SELECT relkind FROM pg_class WHERE oid = part.id) = 'r')",
+        {sql_relation(stored.tracked_table)}, [&](const SqlRow& row) { files[row.oid(0)] = row.integer(1); });
+    execute_on_catalogue(
+        "SELECT id, partition, file, last_end FROM phen_catalog.known_partition WHERE input_id = $1",
+        {sql_integer(stored.id)}, [&](const SqlRow& row) {
+            known.push_back({row.integer(0), row.oid(1),
+                             row.nulls[2] ? std::nullopt : std::optional(row.integer(2)),
+                             row.time(3, distant_past)});
+        });
+}
+
+std::vector<Oid> KnownPartitions::remember_new() {
+    std::map<Oid, std::int64_t> unknown = files;
+    for (const Known& each : known)
+        unknown.erase(each.table);
+    std::vector<Oid> partitions;
+    for (const auto& [table, file] : unknown) {
+        execute_on_catalogue(
+            "INSERT INTO phen_catalog.known_partition (input_id, partition, file) VALUES ($1, $2, $3)",
+            {sql_integer(stored.id), sql_relation(table), sql_integer(file)});
+        if (is_partitioned(stored.tracked_table))
+            partitions.push_back(table);
+    }
+    return partitions;
+}
+
+bool KnownPartitions::has_more_rows(Oid table, Time before, std::int64_t count) const {
+    std::int64_t found = 0;
+    ask_partition(stored, view, table, [&](const InputView& rows) {
+        rows.visit_ends(
+            distant_past, before, [&](Time) { ++found; }, count + 1);
+    });
+    return found > count;
+}
+
+Time KnownPartitions::last_lost_row(Time window_start, std::int64_t inserted) {
+    Time last = distant_past;
+    for (Known& each : known) {
+        const auto now = files.find(each.table);
+        if (now != files.end() && now->second == each.file)
+            continue;
+        if (each.table == stored.tracked_table)
+            for (const auto& [day, tallied] : Tally(stored).days(stored.horizon.sealed_before))
+                if (tallied.present.rows > 0)
+                    each.last_end = tallied.present.ends.end;
+        const bool is_lost =
+            now == files.end() || (each.file && each.last_end >= stored.horizon.sealed_before &&
+                                   !has_more_rows(each.table, window_start, inserted));
+        if (is_lost)
+            last = std::max(last, std::min(each.last_end, earlier_by(window_start, 1)));
+        if (now == files.end())
+            execute_on_catalogue("DELETE FROM phen_catalog.known_partition WHERE input_id = $1 AND id = $2",
+                                 {sql_integer(stored.id), sql_integer(each.id)});
+        else
+            execute_on_catalogue(
+                "UPDATE phen_catalog.known_partition SET file = $3, last_end = $4 WHERE input_id = $1 AND id "
+                "= $2",
+                {sql_integer(stored.id), sql_integer(each.id), sql_integer(now->second),
+                 sql_time_or_null(is_lost || each.table == stored.tracked_table ? distant_past
+                                                                                : each.last_end)});
+    }
+    return last;
+}
+
+// A table that is not partitioned has its last row in the tally.
+void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before) {
+    if (from >= before || !is_partitioned(input.tracked_table))
+        return;
+    // The planner leaves out the partitions that can hold no such row.
+    const Filter rows = view.touching(from, before);
+    SqlValues scanned;
+    with_started_query("SELECT FROM " + view.name + " WHERE " + rows.sql, rows.arguments,
+                       [&](const QueryDesc& query) {
+                           const List* relations = query.plannedstmt->relationOids;
+                           for (int i = 0; i < list_length(relations); ++i)
+                               scanned.push_back({OIDOID, ObjectIdGetDatum(list_nth_oid(relations, i))});
+                       });
+    std::map<Oid, Time> known;
+    execute_on_catalogue("SELECT partition, last_end FROM phen_catalog.known_partition WHERE input_id = $1 "
+                         "AND partition = ANY ($2)",
+                         {sql_integer(input.id), sql_array(OIDOID, scanned)},
+                         [&](const SqlRow& row) { known[row.oid(0)] = row.time(1, distant_past); });
+    for (const auto& [table, was] : known) {
+        Time last = distant_past;
+        ask_partition(input, view, table,
+                      [&](const InputView& own) { last = own.last_end(distant_past, before); });
+        if (last != was)
+            execute_on_catalogue("UPDATE phen_catalog.known_partition SET last_end = $3 WHERE input_id = $1 "
+                                 "AND partition = $2::oid",
+                                 {sql_integer(input.id), sql_relation(table), sql_time_or_null(last)});
+    }
+}
+
+void forget_partitions(std::int64_t input_id) {
+    execute_on_catalogue("DELETE FROM phen_catalog.known_partition WHERE input_id = $1",
+                         {sql_integer(input_id)});
+}
+
+} // namespace phen
