@@ -1,6 +1,6 @@
 """What definitions mean at one query time, found by trying every value of every variable.
 
-It has no window and no joins, and shares nothing with the engine. Time is whole seconds from zero.
+It has no window and no joins, and shares nothing with the engine. Time is whole seconds.
 An event is a set of instants. A state is a set of cells: cell t is the second from t to t + 1, and the cell of
 the query time stands for all that follows, so uniting cells merges intervals. A dynamic phenomenon is a set
 of (start, end) pairs. A condition is the empty set when false.
@@ -43,7 +43,7 @@ GAP_TESTS = {"<@": op.lt, "=@": op.eq, ">=@": op.ge}
 LENGTH_TESTS = {"less": op.lt, "equal": op.eq, "greater": op.gt}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Row:
     values: tuple[Value, ...]
     start: int | None = None
@@ -57,6 +57,18 @@ class Clock:
 
     def floor(self, time: int) -> int:
         return time - time % self.resolution if self.resolution else time
+
+    def span_of(self, kind: str, row: Row, until: int) -> Span | None:
+        """What a row says at that query time, if anything. An interval that spans `since` starts there."""
+        if row.start is None:
+            return None
+        start = row.start if self.since is None else max(row.start, self.since)
+        if start > until:
+            return None
+        if kind == "event":
+            return (self.floor(start),) * 2 if start == row.start else None
+        end = OPEN if row.end is None or row.end > until else self.floor(row.end)
+        return (self.floor(start), end) if self.floor(start) < end else None
 
 
 @dataclass(frozen=True)
@@ -231,13 +243,10 @@ class Evaluator:
     def times_of(self, kind: str, row: Row) -> frozenset:
         if kind == "condition":
             return TRUE
-        if row.start is None or not (self.clock.since or 0) <= row.start <= self.until:
+        span = self.clock.span_of(kind, row, self.until)
+        if span is None:
             return FALSE
-        start = self.clock.floor(row.start)
-        if kind == "event":
-            return frozenset({start})
-        end = OPEN if row.end is None or row.end > self.until else self.clock.floor(row.end)
-        return self.from_spans(kind, [(start, end)]) if start < end else FALSE
+        return frozenset({span[0]}) if kind == "event" else self.from_spans(kind, [span])
 
     @staticmethod
     def stretches(starts: frozenset, ends: frozenset) -> list[Span]:

@@ -21,6 +21,11 @@ class Constant:
 
 
 @dataclass(frozen=True)
+class Parameter:
+    name: str  # with its $
+
+
+@dataclass(frozen=True)
 class Previous:
     variable: Variable
 
@@ -31,7 +36,7 @@ class Arithmetic:
     operands: tuple[Term, ...]
 
 
-Term = Variable | Constant | Previous | Arithmetic | None  # None is _
+Term = Variable | Constant | Parameter | Previous | Arithmetic | None  # None is _
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ class Formula:
     terms: tuple[Term, ...] = ()  # of an atom or a comparison
     name: str = ""  # the atom's phenomenon, the comparison's sign, or the filter's test
     labels: tuple[str, ...] = ()  # the columns, if the atom's arguments are written by name
-    seconds: int = 0  # of an iteration or a filter
+    seconds: int | Parameter = 0  # of an iteration or a filter
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ def variables_in(term: Term) -> list[Variable]:
 
 def term_text(term: Term) -> str:
     match term:
-        case Variable(name, _):
+        case Variable(name, _) | Parameter(name):
             return name
         case Constant(value, quoted):
             return f"'{value}'" if quoted else str(value)
@@ -112,7 +117,9 @@ def atom_text(atom: Formula) -> str:
     return call_text(atom.name, named[::-1] or [term_text(term) for term in atom.terms])
 
 
-def duration_text(seconds: int) -> str:
+def duration_text(seconds: int | Parameter) -> str:
+    if isinstance(seconds, Parameter):
+        return seconds.name
     return f"'{seconds} seconds'" if seconds % 3 == 0 else str(seconds)
 
 

@@ -11,7 +11,7 @@ from string import ascii_uppercase
 
 from evaluator import SIGNS, Clock
 from formulas import ITERATIONS, RELATIONS, Arithmetic, Constant, Definition, Formula, Previous, Term, Variable
-from sources import INPUTS, Sources
+from sources import INPUTS, Input, Sources
 
 Variables = list[Variable]
 
@@ -43,13 +43,20 @@ class Signature:
 
 
 class Generator:
-    def __init__(self, random: Random, sources: Sources, clock: Clock, usable: Sequence[Definition]) -> None:
+    def __init__(
+        self,
+        random: Random,
+        sources: Sources,
+        clock: Clock,
+        usable: Sequence[Definition],
+        inputs: Sequence[Input] = INPUTS,
+    ) -> None:
         self.random = random
         self.sources = sources
         self.clock = clock
         self.variables = 0
         self.signatures: dict[str, list[Signature]] = {kind: [] for kind in (*OPERATORS, "condition")}
-        for source in INPUTS:
+        for source in inputs:
             signature = Signature(source.name, tuple(source.columns.values()), tuple(source.columns))
             self.signatures[source.kind].append(signature)
         for definition in usable:

@@ -1,41 +1,50 @@
 #!/usr/bin/env python3
-"""Checks that after every call on a random stream its tables equal the naive evaluator's result,
-and that at its end phen_preview and phen_why agree with it too.
+"""Checks the tables of random streams after every call.
 
-It works in a database of its own, on the server that the PG variables name. A seed gives one case for each
+The scenario `life` mixes purges with every kind of change, and holds the tables against the rules for the past. The
+others hold them against the naive evaluator, and at the end phen_preview and phen_why too.
+
+It works in databases of its own, on the server that the PG variables name. A seed gives one case for each
 scenario, and unless --scenario picks one, seeds take the scenarios in turn.
 """
 
 import argparse
-import os
-import subprocess
+import multiprocessing
 import sys
 import unittest
+from collections import Counter
+from functools import partial
+from pathlib import Path
 
-import evaluator_test
 import questions
 from comparison import describe, first_fault
+from life import trial
+from life.author import KINDS, Author
+from life.trial import Outcome
 from scenarios import SCENARIOS, Story
-from script import INEXACT
+from server import psql, scratch_databases
 
+LIFE = "life"
+TURNS = [*SCENARIOS, *[LIFE] * len(SCENARIOS)]
 MOST_FAILURES = 10
+SEEDS_PER_SESSION = 25
+
+database = ""  # of this process
 
 
-def psql(sql: str, *options: str) -> subprocess.CompletedProcess[str]:
-    command = ["psql", "--no-psqlrc", "--quiet", "--tuples-only", "--no-align", "--set=ON_ERROR_STOP=1", *options]
-    return subprocess.run([*command, "--file=-"], input=sql, text=True, capture_output=True, check=False)
+def take_database(names: multiprocessing.Queue) -> None:
+    global database
+    database = names.get()
 
 
-def administer(sql: str) -> None:
-    if (done := psql(sql)).returncode != 0:
-        sys.exit(done.stderr.strip())
+def scenario_of(seed: int, options: argparse.Namespace) -> str:
+    return options.scenario or TURNS[seed % len(TURNS)]
 
 
-def scenario_of(seed: int, chosen: str | None) -> str:
-    return chosen or list(SCENARIOS)[seed % len(SCENARIOS)]
-
-
-def show(seed: int, scenario: str) -> None:
+def show(seed: int, options: argparse.Namespace) -> None:
+    if (scenario := scenario_of(seed, options)) == LIFE:
+        print(*trial.annotated(Author(seed, options.without).tell()), sep="\n")
+        return
     script = Story(seed, SCENARIOS[scenario]).tell()
     print(script.text() + questions.sql_for(script))
     for index, checkpoint in enumerate(script.checkpoints):
@@ -45,52 +54,87 @@ def show(seed: int, scenario: str) -> None:
                 print(f"--   {name} {describe(detection)}")
 
 
-def passes(seed: int, scenario: str, database: str) -> bool:
+def shrink(seed: int, options: argparse.Namespace) -> int:
+    with scratch_databases(1) as (name,):
+        story, outcome = trial.shrink(Author(seed, options.without).tell(), name)
+    if not outcome.kind:
+        sys.exit(f"Seed {seed} passes.")
+    print(*trial.annotated(story), "", *(f"-- {line}" for line in outcome.lines), sep="\n")
+    return 0
+
+
+def try_case(seed: int, scenario: str) -> Outcome:
     script = Story(seed, SCENARIOS[scenario]).tell()
     done = psql(script.text() + questions.sql_for(script), f"--dbname={database}")
-    output, inexact, _ = done.stdout.partition(INEXACT + "\n")
-    tables, _, answers = output.partition(questions.MARK + "\n")
-    complete = done.returncode == 0 and not inexact
-    fault = first_fault(script, tables, complete)
-    if complete and not fault:
-        fault = questions.first_fault(script, answers)
-    if done.returncode != 0 and not fault:
-        fault = done.stderr.splitlines() or [f"psql ended with status {done.returncode}"]
-    if fault:
-        print(f"FAILED seed {seed}: {sys.argv[0]} --scenario {scenario} --show {seed}", *fault, sep="\n  ", flush=True)
-    return not fault
+    tables, _, answers = done.stdout.partition(questions.MARK + "\n")
+    fault = first_fault(script, tables, complete=done.returncode == 0)
+    if done.returncode != 0:
+        fault = fault or done.stderr.splitlines() or [f"psql ended with status {done.returncode}"]
+    return Outcome(lines=fault or questions.first_fault(script, answers))
+
+
+def try_seeds(options: argparse.Namespace, seeds: range) -> list[tuple[int, Outcome]]:
+    lives = [seed for seed in seeds if scenario_of(seed, options) == LIFE]
+    outcomes = dict(zip(lives, trial.play([Author(seed, options.without).tell() for seed in lives], database)))
+    return [(seed, outcomes.get(seed) or try_case(seed, scenario_of(seed, options))) for seed in seeds]
+
+
+def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
+    seeds = range(options.first, options.first + options.count)
+    shares = [seeds[start : start + SEEDS_PER_SESSION] for start in range(0, len(seeds), SEEDS_PER_SESSION)]
+    without = f" --without {','.join(options.without)}" if options.without else ""
+    names = multiprocessing.Queue()
+    with scratch_databases(options.jobs) as databases, multiprocessing.Pool(options.jobs, take_database, [names]) as pool:
+        for name in databases:
+            names.put(name)
+        for share in pool.imap(partial(try_seeds, options), shares):
+            for seed, outcome in share:
+                tally.update(outcome.tally)
+                tally["failed" if outcome.lines else "passed"] += 1
+                if outcome.lines:
+                    command = f"{sys.argv[0]} --scenario {scenario_of(seed, options)}{without} --show {seed}"
+                    print(f"FAILED seed {seed}: {command}", *outcome.lines, sep="\n  ", flush=True)
+                if tally["failed"] >= options.most_failures:
+                    print(f"Stopped after seed {seed}.")
+                    return
+
+
+def kinds_of_step(text: str) -> list[str]:
+    if unknown := set(text.split(",")) - set(KINDS):
+        raise argparse.ArgumentTypeError(f"no such kind of step: {', '.join(sorted(unknown))}")
+    return text.split(",")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=15 * len(SCENARIOS), help="the number of seeds")
-    parser.add_argument("--scenario", choices=SCENARIOS, help="use this scenario for every seed")
-    parser.add_argument("--show", type=int, metavar="SEED", help="print that case's SQL and expected rows")
+    parser.add_argument("--count", type=int, default=15 * len(TURNS), help="the number of seeds")
+    parser.add_argument("--scenario", choices=[LIFE, *SCENARIOS], help="use this scenario for every seed")
+    parser.add_argument("--without", type=kinds_of_step, default=[], help=f"leave out of life any of {','.join(KINDS)}")
+    parser.add_argument("--jobs", type=int, default=1, help="the number of cases to try at once")
+    parser.add_argument("--most-failures", type=int, default=MOST_FAILURES, help="stop after so many")
+    parser.add_argument("--show", type=int, metavar="SEED", help="print that case's SQL, and what is expected")
+    parser.add_argument("--shrink", type=int, metavar="SEED", help="print the least of that life that still fails")
     options = parser.parse_args()
     if options.show is not None:
-        show(options.show, scenario_of(options.show, options.scenario))
+        show(options.show, options)
         return 0
+    if options.shrink is not None:
+        return shrink(options.shrink, options)
 
-    worked = unittest.TextTestRunner(verbosity=0).run(unittest.defaultTestLoader.loadTestsFromModule(evaluator_test))
+    tests = unittest.defaultTestLoader.discover(str(Path(__file__).parent), "*_test.py")
+    worked = unittest.TextTestRunner(verbosity=0).run(tests)
     failed = len(worked.failures + worked.errors)
-    passed = max(worked.testsRun - failed, 0)
-
-    database = f"phen_property_{os.getpid()}"
-    administer(f"CREATE DATABASE {database}")
-    try:
-        for seed in range(options.first, options.first + options.count):
-            if failed >= MOST_FAILURES:
-                print(f"Stopped before seed {seed}.")
-                break
-            if passes(seed, scenario_of(seed, options.scenario), database):
-                passed += 1
-            else:
-                failed += 1
-    finally:
-        administer(f"DROP DATABASE {database} WITH (FORCE)")
-    print(f"{passed} passed, {failed} failed")
-    return 1 if failed else 0
+    tally = Counter(failed=failed, passed=max(worked.testsRun - failed, 0))
+    try_all(options, tally)
+    if tally["results"]:
+        print(f"The rules left one answer for {tally['exact results']} of {tally['results']} results.")
+        print(
+            f"Calls that warned: {tally['warnings']}; of late rows after the horizon: {tally['warnings of late rows']}; "
+            f"needlessly: {tally['needless warnings']}."
+        )
+    print(f"{tally['passed']} passed, {tally['failed']} failed")
+    return 1 if tally["failed"] else 0
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from evaluator import OPEN, Clock, Evaluator, Row
-from formulas import Definition, Formula, walk
+from formulas import Definition, walk
 from generator import HEADS, OPERATORS, Generator
 from script import Script
 from sources import INPUTS, Input, Sources
@@ -18,9 +18,7 @@ STATIC_INPUTS = [source for source in INPUTS if source.kind == "condition"]
 class Scenario:
     lateness: str = "none"  # none, within (the window) or beyond
     updates: bool = False
-    purges: bool = False  # never with refreshes or redefinitions, which need the old input
-    # Any definition, and any late row. The tables must be exact until the stream says that they may not be.
-    reaches_purge: bool = False
+    purges: bool = False  # for phen_preview and phen_why; the scenario `life` mixes them with everything else
     refreshes: bool = False
     redefinitions: bool = False
     tiny_batches: bool = False
@@ -35,8 +33,6 @@ SCENARIOS = {
     "beyond-window": Scenario(lateness="beyond"),
     "updates": Scenario(updates=True),
     "purge": Scenario(lateness="within", purges=True),
-    "purge-then-late": Scenario(lateness="beyond", updates=True, purges=True),
-    "exact-or-warned": Scenario(lateness="beyond", updates=True, purges=True, reaches_purge=True),
     "refresh": Scenario(refreshes=True),
     "redefine": Scenario(redefinitions=True),
     "mixed": Scenario(lateness="beyond", updates=True, refreshes=True, redefinitions=True, jumps=True),
@@ -52,20 +48,6 @@ class Delivery:
     row: Row
 
 
-def needs_earlier_rows(definition: Definition, usable: list[Definition]) -> bool:
-    """Whether a late row's effect can depend on rows from before it, which a purge may have taken."""
-    bodies = {other.name: other.body for other in usable}
-
-    def looks_back(part: Formula) -> bool:
-        if part.operator == "atom":
-            return part.name in bodies and any(map(looks_back, walk(bodies[part.name])))
-        return part.operator in ("~>>", "filter") or part.operator.endswith("@")
-
-    inner = (part for top in definition.body.parts for part in walk(top))
-    has_with = definition.body.operator.endswith("@") and len(definition.body.parts) > 1
-    return has_with or definition.body.operator == "~>>" or any(map(looks_back, inner))
-
-
 class Story:
     def __init__(self, seed: int, scenario: Scenario) -> None:
         self.random = random = Random(seed)
@@ -76,10 +58,8 @@ class Story:
         self.end = TICKS * self.tick
         self.step = random.choice([4, 6, 9]) * self.tick
         self.window = self.step * random.choice([2, 3] if scenario.lateness == "within" else [1, 2, 3])
-        self.horizon = 0  # of the latest purge
         self.sources = Sources(random)
         self.script = Script(self.sources, self.clock, self.step, self.window)
-        self.script.ends_when_inexact = scenario.reaches_purge
         self.queries = self.draw_queries()
         self.deliveries = [delivery for source in INPUTS for delivery in self.draw_deliveries(source)]
 
@@ -106,7 +86,7 @@ class Story:
             return self.random.randint(0, due) if self.chance(0.1) else due
         if self.scenario.lateness == "within":
             return self.random.randint(due, min(sum(self.window_start(q) < tick for q in range(last)), last))
-        return min(due + self.random.randint(1, 3 if self.scenario.purges else last + 1), last)
+        return min(due + self.random.randint(1, last + 1), last)
 
     def draw_row(self, source: Input, start: int) -> Row:
         if source.kind == "event":
@@ -118,17 +98,11 @@ class Story:
         if source.kind == "condition":
             return [Delivery(0, 0, source, n, Row(self.sources.values(source))) for n in range(source.rows)]
 
-        # Row 0 stays at time zero, because recomputing spares what ended before the oldest input.
-        first = replace(self.draw_row(source, 0), end=None if source.kind == "event" else 2 * self.tick)
-        rows = [first, replace(first, start=None)]
-        if source.kind == "event" and self.clock.since is not None:
-            rows.append(self.draw_row(source, -self.random.randint(1, 5)))
+        rows = [replace(self.draw_row(source, 0), start=None), self.draw_row(source, -self.random.randint(1, 5))]
         deliveries = [Delivery(0, 0, source, n, row) for n, row in enumerate(rows)]
 
         count = self.random.randint(source.rows // 2, source.rows)
-        # A late row at the very time of the oldest could make a purge look undone.
-        earliest = 2 * self.tick + 2 if self.scenario.reaches_purge else 0
-        drawn = [self.draw_row(source, self.random.randrange(earliest, self.end)) for _ in range(count)]
+        drawn = [self.draw_row(source, self.random.randrange(self.end)) for _ in range(count)]
         for n, row in enumerate(drawn + self.random.sample(drawn, 2), start=len(rows)):
             arrival = self.draw_arrival(row.start)
             closes = source.kind != "event" and row.end is not None and row.start < row.end < OPEN
@@ -147,12 +121,9 @@ class Story:
         depth = self.random.choice([0, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4])
         last_versions = {(d.source.name, d.number): d.row for d in sorted(self.deliveries, key=lambda d: d.query)}
         inputs = {s.name: [row for (of, _), row in last_versions.items() if of == s.name] for s in INPUTS}
-        generator = lambda: Generator(self.random, self.sources, self.clock, usable)
-        always_exact = self.scenario.purges and self.scenario.lateness == "beyond" and not self.scenario.reaches_purge
         for _ in range(6):
-            definition = generator().definition(name, kind, sorts, depth, hidden)
-            while always_exact and needs_earlier_rows(definition, usable):
-                definition = generator().definition(name, kind, sorts, depth, hidden)
+            generator = Generator(self.random, self.sources, self.clock, usable)
+            definition = generator.definition(name, kind, sorts, depth, hidden)
             if Evaluator([*usable, definition], inputs, self.sources.domains, self.clock, self.end).detections(name):
                 break
         return definition
@@ -172,11 +143,11 @@ class Story:
         source = self.random.choice(TIMED_INPUTS)
         unfinished = {d.number for d in self.deliveries if d.source is source and d.query > query}
         rows = self.script.remaining(source)
-        old = [n for n, row in rows.items() if n > 0 and n not in unfinished and (row.start or -1) >= self.horizon]
+        old = [n for n, row in rows.items() if n not in unfinished and row.start is not None]
         if not old:
             return
         n = self.random.choice(old)
-        moved = self.draw_row(source, self.random.randint(self.horizon, max(self.horizon, self.queries[query])))
+        moved = self.draw_row(source, self.random.randint(0, self.queries[query]))
         row, values = rows[n], moved.values
         versions = [
             replace(row, values=(values[0], *row.values[1:])),
@@ -188,12 +159,7 @@ class Story:
 
     def purge(self, query: int) -> None:
         awaited = [self.clock.floor(delivery.time) for delivery in self.deliveries if delivery.query > query]
-        horizon = min([self.window_start(query), *awaited])
-        reaches = self.scenario.reaches_purge
-        if reaches:
-            horizon = self.random.randint(horizon - 12 * self.tick, min(horizon + 2, self.window_start(query)))
-        self.horizon = max(self.horizon, horizon)
-        self.script.purge(self.horizon, unseen=reaches and self.chance(0.3))
+        self.script.purge(min([self.window_start(query), *awaited]))
 
     def refresh(self) -> None:
         if self.chance(0.25):

@@ -22,10 +22,6 @@ CREATE FUNCTION source.consistent(start_time timestamptz, end_time timestamptz, 
                                   duration_seconds float8) RETURNS boolean
     RETURN {CONSISTENT};"""
 
-INEXACT = "inexact"
-END_IF_INEXACT = f"""SELECT inexact_repairs > 0 AS is_inexact FROM phen_streams WHERE stream = 'checked' \\gset
-\\if :is_inexact \\echo {INEXACT} \\quit \\endif"""
-
 
 @dataclass
 class Checkpoint:
@@ -45,7 +41,6 @@ class Script:
         self.sources = sources
         self.clock = clock
         self.until = 0
-        self.ends_when_inexact = False
         self.definitions: dict[str, Definition] = {}
         self.checkpoints: list[Checkpoint] = []
         # A purged row stays in `rows`, since it must go on counting.
@@ -79,11 +74,11 @@ class Script:
     def remaining(self, source: Input) -> dict[int, Row]:
         return {n: row for n, row in self.rows[source.name].items() if (source.name, n) not in self.purged}
 
-    def purge(self, horizon: int, unseen: bool) -> None:
+    def purge(self, horizon: int) -> None:
         for source in INPUTS:
             ends = {n: row.start if source.kind == "event" else row.end for n, row in self.remaining(source).items()}
             if old := [n for n, end in ends.items() if end is not None and end < horizon]:
-                self.lines.append(self.sources.delete(source, old, unseen))
+                self.lines.append(self.sources.delete(source, old))
                 self.purged.update((source.name, n) for n in old)
 
     def run(self, until: int) -> None:
@@ -105,8 +100,6 @@ class Script:
         visible = [definition for definition in self.definitions.values() if not definition.hidden]
         checkpoint.expected = {definition.name: evaluator.detections(definition.name) for definition in visible}
         self.lines.append(statement)
-        if self.ends_when_inexact:
-            self.lines.append(END_IF_INEXACT)
         self.lines += ["\nUNION ALL ".join(map(self.select, visible)) + ";"]
         self.checkpoints.append(checkpoint)
 

@@ -1,5 +1,6 @@
 """The tables that every case reads, their random rows, and the SQL that changes them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
@@ -41,17 +42,22 @@ def literal(value: Value) -> str:
     return f"'{value}'" if isinstance(value, str) else str(value)
 
 
-def moment(time: float | None, time_type: str = "timestamptz") -> str:
+def since_epoch(time: int) -> int:
+    return EPOCH + time
+
+
+def moment(time: float | None, time_type: str = "timestamptz", seconds: Callable[[int], int] = since_epoch) -> str:
     if time == OPEN:
         return "NULL" if time_type == "bigint" else "'infinity'"
-    return "NULL" if time is None else TIME_LITERALS[time_type].format(EPOCH + time)
+    return "NULL" if time is None else TIME_LITERALS[time_type].format(seconds(time))
 
 
 class Sources:
     """Draws the column types of one case. Every table has a column `n` that numbers its rows."""
 
-    def __init__(self, random: Random) -> None:
+    def __init__(self, random: Random, seconds: Callable[[int], int] = since_epoch) -> None:
         self.random = random
+        self.seconds = seconds  # the Unix time of a case's time
         unit_type = random.choice(["integer", "bigint", "text"])
         self.types = {"unit": unit_type, "level": random.choice(["integer", "smallint"]), "zone": "text"}
         self.domains = {
@@ -63,6 +69,10 @@ class Sources:
         for source in INPUTS:
             ranges = [] if source.kind == "event" else ["tstzrange"]
             self.time_types[source.name] = random.choice([*TIME_LITERALS, *ranges])
+        self.indexed = {source.name for source in INPUTS if source.kind != "condition" and random.random() < 0.3}
+
+    def moment(self, time: float | None, time_type: str = "timestamptz") -> str:
+        return moment(time, time_type, self.seconds)
 
     def values(self, source: Input) -> tuple[Value, ...]:
         sorts = source.columns.values()
@@ -75,12 +85,12 @@ class Sources:
             return ["ts"]
         return ["period"] if self.time_types[source.name] == "tstzrange" else ["since", "till"]
 
-    def create(self, source: Input) -> str:
+    def create(self, source: Input, clauses: str = "") -> str:
         times = self.time_columns(source)
         columns = [f"{column} {self.types[sort]}" for column, sort in source.columns.items()]
         columns += [f"{column} {self.time_types[source.name]}" for column in times]
-        index = f" CREATE INDEX ON source.{source.name} ({times[0]});" if times and self.random.random() < 0.3 else ""
-        return f"CREATE TABLE source.{source.name} (n integer, {', '.join(columns)});{index}"
+        index = f" CREATE INDEX ON source.{source.name} ({times[0]});" if source.name in self.indexed else ""
+        return f"CREATE TABLE source.{source.name} (n integer, {', '.join(columns)}){clauses};{index}"
 
     def declare(self, source: Input) -> str:
         times = " and ".join(self.time_columns(source))
@@ -92,9 +102,9 @@ class Sources:
         time_type = self.time_types[source.name]
         if self.time_columns(source) == ["period"]:
             usable = row.start is not None and (row.end is None or row.start <= row.end)
-            times = [f"tstzrange({moment(row.start)}, {moment(row.end)})" if usable else "NULL"]
+            times = [f"tstzrange({self.moment(row.start)}, {self.moment(row.end)})" if usable else "NULL"]
         else:
-            times = [moment(time, time_type) for time, _ in zip((row.start, row.end), self.time_columns(source))]
+            times = [self.moment(time, time_type) for time, _ in zip((row.start, row.end), self.time_columns(source))]
         return ", ".join([*map(literal, row.values), *times])
 
     def insert(self, source: Input, rows: dict[int, Row]) -> str:
@@ -105,11 +115,5 @@ class Sources:
         columns = ", ".join([*source.columns, *self.time_columns(source)])
         return f"UPDATE source.{source.name} SET ({columns}) = ({self.fields(source, row)}) WHERE n = {n};"
 
-    def delete(self, source: Input, numbers: list[int], unseen: bool) -> str:
-        """An unseen delete fires no trigger, as when a partition is dropped."""
-        table = f"source.{source.name}"
-        delete = f"DELETE FROM {table} WHERE n IN ({', '.join(map(str, numbers))});"
-        if not unseen:
-            return delete
-        enable = f"SELECT 'ALTER TABLE {table} ENABLE ALWAYS TRIGGER ' || tgname FROM pg_trigger"
-        return f"ALTER TABLE {table} DISABLE TRIGGER USER; {delete} {enable} WHERE tgrelid = '{table}'::regclass \\gexec"
+    def delete(self, source: Input, numbers: list[int]) -> str:
+        return f"DELETE FROM source.{source.name} WHERE n IN ({', '.join(map(str, numbers))});"

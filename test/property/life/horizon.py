@@ -1,0 +1,126 @@
+"""Where the horizon of one input may be, by the rules for moving it. Times are real."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from life.timeline import NEVER, midnight
+
+Range = tuple[float, float]  # both ends included
+
+
+class Mark(NamedTuple):
+    """A row, as these rules see it. An unclear one may or may not be counted, such as one that is skipped."""
+
+    time: float  # an interval's end
+    is_clear: bool = True
+
+    def blurred(self) -> "Mark":
+        return Mark(self.time, False)
+
+
+def fewest(marks: Sequence[Mark], start: float, end: float) -> int:
+    return sum(start < time <= end for time, is_clear in marks if is_clear)
+
+
+def most(marks: Sequence[Mark], start: float, end: float) -> int:
+    return sum(start < time <= end for time, _ in marks)
+
+
+def last_times(marks: Sequence[Mark]) -> set[float]:
+    """The times that the last of the rows may have."""
+    clear = max((time for time, is_clear in marks if is_clear), default=NEVER)
+    return {clear} | {time for time, _ in marks if time > clear}
+
+
+class Horizon:
+    def __init__(self) -> None:
+        self.options: set[Range] = {(NEVER, NEVER)}
+        self.deleted: list[Mark] = []  # since the horizon
+        self.was_retained = False
+
+    @property
+    def low(self) -> float:
+        return min(low for low, _ in self.options)
+
+    @property
+    def high(self) -> float:
+        return max(high for _, high in self.options)
+
+    def allows(self, time: float) -> bool:
+        return any(low <= time <= high for low, high in self.options)
+
+    def advance(self, targets: set[float]) -> None:
+        """To any one of them. NEVER leaves it where it is."""
+        self.options = {(max(low, target), max(high, target)) for low, high in self.options for target in targets}
+
+    def lose(self, lost: Sequence[Mark], window: float, reaches_behind: bool) -> None:
+        """After a truncation, or the loss of a partition. `reaches_behind` is whether any row starts by the window."""
+        targets = last_times([mark for mark in lost if mark.time < window])
+        if reaches_behind and any(mark.time >= window for mark in lost):
+            targets.add(window - 1)
+        self.advance(targets)
+
+    def delete(self, rows: Sequence[Mark], to_come: Sequence[Mark], tables: Sequence[list[Mark]], window: float) -> None:
+        """After one transaction. What remains may be counted in any of the tables: as it left them, or the run found them.
+
+        `to_come` are the rows that later transactions deleted before that run.
+        """
+        self.deleted += [mark if mark.time < window else mark.blurred() for mark in rows]
+        candidates = last_times(rows) | last_times([mark for mark in rows if mark.time < window])
+        options = set()
+        for (low, high), time in ((option, time) for option in self.options for time in candidates):
+            target = min(time, window - 1)
+            remain_at_least = min(fewest(table, high, target - 1) for table in tables)
+            remain_at_most = max(most(table, low, time) for table in tables)
+            if most([*self.deleted, *to_come], low, float("inf")) > remain_at_least:
+                options.add((max(low, target), max(high, target)))
+            if fewest(self.deleted, high, target) <= remain_at_most:
+                options.add((low, high))
+        if options != self.options:
+            moved_to = min(low for low, _ in options - self.options or options)
+            self.deleted = [mark.blurred() if mark.time > moved_to > self.low else mark for mark in self.deleted]
+        self.options = options
+
+    def retain(self, target: float, is_optional: bool) -> None:
+        self.was_retained |= target > self.low
+        self.advance({target, NEVER} if is_optional else {target})
+
+    def reload(self, missing: Sequence[Mark], returned: Sequence[Mark], retained: float | None) -> None:
+        """Moves back over the days to which as many rows have returned as went missing, but not before `retained`."""
+        if returned or (self.was_retained and retained is None):
+            self.options = {new for old in self.options for new in self.reloaded(old, missing, returned, retained)}
+
+    def reloaded(
+        self, option: Range, missing: Sequence[Mark], returned: Sequence[Mark], retained: float | None
+    ) -> list[Range]:
+        low, high = option
+        days: dict[float, tuple[list[Mark], list[Mark]]] = defaultdict(lambda: ([], []))
+        for side, marks in enumerate((missing, returned)):
+            for mark in marks:
+                if mark.time <= high:
+                    days[midnight(mark.time)][side].append(mark)
+
+        furthest, at_least, must_go_on, may_move = NEVER, None, not self.was_retained, self.was_retained
+        for day, (gone, back) in sorted(days.items(), reverse=True):
+            if len(back) < fewest(gone, NEVER, low):
+                furthest = max(time for time, is_clear in gone if is_clear and time <= low)
+                break
+            may_move |= bool(back)
+            must_go_on &= fewest(back, NEVER, low) >= len(gone)
+            if must_go_on and gone:
+                at_least = day
+        furthest = max(furthest, NEVER if retained is None else retained)
+        if not may_move or furthest >= high or midnight(furthest) == midnight(low) == midnight(high) != furthest:
+            return [option]
+        if at_least is not None:
+            return [(furthest, max(furthest, at_least))]
+        return [option, (furthest, max(furthest, midnight(high)))]
+
+    def confine(self, low: float, high: float) -> None:
+        """Learns from the horizon that the stream shows."""
+        self.options = {(max(a, low), min(b, high)) for a, b in self.options if a <= high and b >= low}
+
+    def forget_passed(self) -> None:
+        low, high = self.low, self.high
+        self.deleted = [mark if mark.time > high else mark.blurred() for mark in self.deleted if mark.time > low]

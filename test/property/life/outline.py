@@ -1,0 +1,59 @@
+"""What can be read off a definition's text, and the texts beneath it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from formulas import ITERATIONS, RELATIONS, Definition, Variable, walk
+from life.estimator import is_pointwise, parameters_in
+
+# What these give for one time may be decided by later rows. So it is with complement, in discrete time.
+LOOKING_AHEAD = ("~>>", "filter", *ITERATIONS, *RELATIONS)
+
+
+@dataclass(frozen=True)
+class Outline:
+    definition: Definition
+    uses: dict[str, str]  # the kinds of the inputs, parameters and definitions that it names
+    beneath: frozenset[str]  # those, and all that they use
+    inputs: frozenset[str]  # the timed inputs among them
+    entity: Variable | None  # the head's variable that every timed atom has for its unit
+    is_prompt: bool  # nothing that it gives for one time depends on a later one
+    is_instantaneous: bool  # or on an earlier one
+
+
+def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dict[str, Outline]:
+    """Lowest first."""
+    outlines: dict[str, Outline] = {}
+    is_contested = False
+    for name, definition in sorted(definitions.items()):
+        parts = list(walk(definition.body))
+        atoms = [part for part in parts if part.operator == "atom"]
+        timed = [atom for atom in atoms if atom.kind != "condition"]
+        lower = [outlines[atom.name] for atom in timed if atom.name in definitions]
+        parameters = (p for part in parts for term in (*part.terms, part.seconds) for p in parameters_in(term))
+        uses = {atom.name: atom.kind for atom in atoms} | {parameter.name: "condition" for parameter in parameters}
+
+        def unit_of(atom) -> Variable | None:
+            if atom.name not in definitions:
+                return atom.terms[0]
+            below = outlines[atom.name]
+            return below.entity and atom.terms[below.definition.head.index(below.entity)]
+
+        everywhere = [variable for variable in definition.head if all(variable in atom.terms for atom in timed)]
+        entity = everywhere[0] if everywhere and all(unit_of(atom) == everywhere[0] for atom in timed) else None
+        is_contested |= bool(everywhere) and not entity
+        looks_ahead = any(p.operator in LOOKING_AHEAD or (is_discrete and p.operator == "complement") for p in parts)
+        is_of_events = is_pointwise(definition.body) and all(atom.kind == "event" for atom in timed)
+        outlines[name] = Outline(
+            definition,
+            uses,
+            frozenset(uses).union(*(below.beneath for below in lower)),
+            frozenset(a.name for a in timed if a.name not in definitions).union(*(below.inputs for below in lower)),
+            entity,
+            not looks_ahead and all(below.is_prompt for below in lower),
+            is_of_events and all(below.is_instantaneous for below in lower),
+        )
+    # An input has one column for its entity, so a definition that is divided by another may take it from the rest.
+    return {name: replace(outline, entity=None) for name, outline in outlines.items()} if is_contested else outlines

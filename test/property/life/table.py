@@ -1,0 +1,112 @@
+"""One timed input: its source table, what happened to it since the last call, and its horizon."""
+
+from collections.abc import Iterable
+
+from evaluator import OPEN, Clock, Row
+from life.horizon import Horizon, Mark
+from life.ledger import Change, Ledger, is_usable, time_of
+from life.timeline import NEVER, Timeline
+
+
+class Table:
+    def __init__(self, kind: str, clock: Clock, timeline: Timeline) -> None:
+        self.kind, self.clock, self.timeline = kind, clock, timeline
+        self.rows: dict[int, Row] = {}
+        self.horizon = Horizon()
+        self.reach = (NEVER, NEVER)  # the earliest and the latest that it may have been during the call
+        self.peak = NEVER  # the latest that it may have been before the call moved it back
+        self.ledger = Ledger(kind, clock)
+
+        self.seen: dict[int, Row] = {}  # the rows at the last call
+        self.read: set[int] = set()  # those of them that a run has surely read
+        self.written: list[Row] = []  # since then: each version that an INSERT or UPDATE made or replaced
+        self.removals: list[tuple[dict[int, Row], list[Mark] | None]] = []  # a DELETE has what it left
+
+        self.missing: list[Mark] = []  # of the rows that were there at some call
+        self.returned: dict[int, bool] = {}  # the rows that may have come before the horizon, and whether surely
+
+    def write(self, rows: dict[int, Row]) -> None:
+        self.written += [*rows.values(), *(self.rows[number] for number in rows if number in self.rows)]
+        self.rows.update(rows)
+
+    def remove(self, numbers: Iterable[int], is_delete: bool) -> None:
+        if removed := {number: self.rows.pop(number) for number in numbers if number in self.rows}:
+            self.removals.append((removed, self.marks(self.rows.values()) if is_delete else None))
+
+    def changes(self) -> list[Change]:
+        pairs = (Change(n, self.seen.get(n), self.rows.get(n)) for n in self.seen | self.rows)
+        return [change for change in pairs if change.old != change.new]
+
+    def is_clear(self, row: Row) -> bool:
+        return is_usable(self.kind, row) and (self.clock.since is None or row.start >= self.clock.since)
+
+    def marks(self, rows: Iterable[Row], is_clear: bool = True) -> list[Mark]:
+        timed = (row for row in rows if time_of(self.kind, row) is not None)
+        return [Mark(self.timeline.real(time_of(self.kind, row)), is_clear and self.is_clear(row)) for row in timed]
+
+    def was_read(self, number: int, row: Row) -> bool:
+        return number in self.read and self.seen[number] == row
+
+    def real_time(self, number: int) -> float:
+        return self.timeline.real(time_of(self.kind, self.rows[number]))
+
+    def is_before_horizon(self, row: Row) -> bool:
+        return any(mark.time <= self.reach[0] for mark in self.marks([row]))
+
+    def after_horizon(self, rows: Iterable[Row]) -> list[Row]:
+        return [row for row in rows if row.start is not None and not self.is_before_horizon(row)]
+
+    def early_arrival(self) -> Row | None:
+        """A new row that is surely before the horizon."""
+        new = (row for number, row in self.rows.items() if number not in self.seen and self.is_clear(row))
+        return next(filter(self.is_before_horizon, new), None) if self.reach[0] != NEVER else None
+
+    def has_read_between(self, start: float, end: float) -> bool:
+        return any(self.was_read(number, row) and start < row.start <= end for number, row in self.rows.items())
+
+    def move_horizon(self, window: float, retained: float | None, is_used: bool) -> None:
+        """As a call does when it starts. Nothing need be known of an input that no definition uses."""
+        horizon, remaining = self.horizon, self.marks(self.rows.values()) if self.removals else []
+        before = set(horizon.options)
+        for index, (rows, left) in enumerate(self.removals):
+            if left is None:
+                lost = [mark for n, row in rows.items() for mark in self.marks([row], self.was_read(n, row))]
+                starts = [self.timeline.real(row.start) for row in rows.values() if row.start is not None]
+                horizon.lose(lost, window, min(starts, default=OPEN) <= window)
+            else:
+                later = [row for others, left in self.removals[index + 1 :] if left is not None for row in others.values()]
+                horizon.delete(self.marks(rows.values(), is_used), self.marks(later), [left, remaining], window)
+        if not is_used:
+            horizon.options |= before
+
+        for number, old, new in self.changes():
+            self.returned.pop(number, None)
+            if old is not None:
+                is_purged = new is None and self.was_read(number, old)
+                self.missing += [m if is_purged and m.time <= horizon.low else m.blurred() for m in self.marks([old])]
+            for mark in self.marks([new] if new else []):
+                if mark.time <= horizon.high:
+                    self.returned[number] = mark.time <= horizon.low and old is None and is_used
+        returned = [mark for n, surely in self.returned.items() for mark in self.marks([self.rows[n]], surely)]
+        self.peak = horizon.high
+        horizon.reload(self.missing, returned, retained)
+        self.reach = (horizon.low, max(horizon.high, NEVER if retained is None else retained))
+
+    def close_call(self, until: int, is_used: bool) -> None:
+        low, high = self.horizon.low, self.horizon.high
+        self.horizon.forget_passed()
+        # The days that the horizon has moved back over are whole again.
+        self.missing = [mark for mark in self.missing if not high < mark.time <= self.peak]
+        still_before = (number for number in self.returned if self.real_time(number) <= high)
+        self.returned = {n: self.returned[n] and self.real_time(n) <= low for n in still_before}
+        self.missing = [mark if mark.time <= low else mark.blurred() for mark in self.missing]
+        self.read = {n for n in self.read if self.rows.get(n) == self.seen[n]}
+        if is_used:
+            begun = (n for n, row in self.rows.items() if self.is_clear(row) and time_of(self.kind, row) <= until)
+            self.read |= {n for n in begun if n not in self.returned and self.real_time(n) > self.reach[1]}
+        self.seen, self.written, self.removals = dict(self.rows), [], []
+
+    def purge(self, numbers: Iterable[int]) -> None:
+        """Notes what a retention has removed, once a call is closed. The next call finds those rows gone."""
+        for number in numbers:
+            del self.rows[number]
