@@ -43,8 +43,10 @@ def changed_ids(script: Script, name: str, index: int, before: Table, after: Tab
         return
     kept = {detection for detection, _ in before} & {detection for detection, _ in after}
     for old, old_id in before:
+        # Of several rows with one start, any may be the one that a run rewrites.
+        is_alone = len(ends_of({detection for detection, _ in before}, old)) == 1
         for new, new_id in after:
-            closed = old[:2] == new[:2] and old[2] == OPEN and not kept & {old, new}
+            closed = old[:2] == new[:2] and old[2] == OPEN and is_alone and not kept & {old, new}
             if (old == new or closed) and old_id != new_id:
                 if lasted(script, name, old, new, previous.until, checkpoint):
                     yield f"id {old_id} of {describe(old)} became id {new_id} of {describe(new)}"

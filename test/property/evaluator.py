@@ -30,6 +30,7 @@ from formulas import (
 )
 
 OPEN = math.inf
+BEFORE_ALL_ROWS = -10  # and on a tick
 TRUE = frozenset({"true"})
 FALSE = frozenset()
 
@@ -210,7 +211,8 @@ class Evaluator:
             case "not" if formula.kind == "condition":
                 return TRUE - results[0]
             case "not":
-                return frozenset(range(self.clock.since or 0, self.now + 1, self.clock.resolution or 1)) - results[0]
+                since = BEFORE_ALL_ROWS if self.clock.since is None else self.clock.since
+                return frozenset(range(since, self.now + 1, self.clock.resolution or 1)) - results[0]
             case "start":
                 return frozenset(start for start, _ in spans(0))
             case "end":

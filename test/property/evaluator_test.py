@@ -51,6 +51,7 @@ class Inputs(unittest.TestCase):
         clock = Clock(resolution=5, since=5)
         self.assertEqual(detect(E, clock=clock, e=[4, 5, 9, 17]), [5, 15])
         self.assertEqual(detect(S, clock=clock, s=[(6, 9), (11, 19)]), [(10, 15)])
+        self.assertEqual(detect(S, clock=clock, s=[(0, 4), (2, 12)]), [(5, 10)])
 
 
 class Events(unittest.TestCase):

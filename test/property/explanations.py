@@ -123,6 +123,17 @@ class Judge:
             return
         if formula.operator == "and" and formula not in operands and not texts >= set(by_text):
             yield f"leaves out a part: {line}"
-        times = Hearsay(self.truth, operands, line.children).evaluate(formula, line.binding(free))
-        if line.span not in self.truth.spans(formula.kind, times):
+        hearsay, binding = Hearsay(self.truth, operands, line.children), line.binding(free)
+        readings = [hearsay.evaluate(formula, binding)]
+        if formula.operator == "complement" and formula not in operands:
+            readings.append(self.true_pieces(hearsay, formula, binding))
+        if all(line.span not in self.truth.spans(formula.kind, times) for times in readings):
             yield f"does not follow: {line}, from {'; '.join(map(str, line.children))}"
+
+    def true_pieces(self, hearsay: Hearsay, formula: Formula, binding: Binding) -> frozenset:
+        """A state may be merged from pieces for several values. The lines bound those, and are silent on the rest."""
+        pieces = set()
+        for choice in self.truth.bindings(self.truth.scopes[formula].own, binding):
+            said, true = (set(e.spans("state", e.apply(formula, choice))) for e in (hearsay, self.truth))
+            pieces |= said & true
+        return self.truth.cells(pieces)

@@ -8,18 +8,22 @@ It works in databases of its own, on the server that the PG variables name. A se
 scenario, and unless --scenario picks one, seeds take the scenarios in turn.
 """
 
+from __future__ import annotations
+
 import argparse
 import multiprocessing
 import sys
 import unittest
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 import questions
 from comparison import describe, first_fault
-from life import trial
+from life import steps, trial
 from life.author import KINDS, Author
+from life.fixed import FIXED
 from life.trial import Outcome
 from scenarios import SCENARIOS, Story
 from server import psql, scratch_databases
@@ -29,6 +33,8 @@ TURNS = [*SCENARIOS, *[LIFE] * len(SCENARIOS)]
 MOST_FAILURES = 10
 SEEDS_PER_SESSION = 25
 
+Seed = int | str  # or the name of a fixed story
+
 database = ""  # of this process
 
 
@@ -37,13 +43,17 @@ def take_database(names: multiprocessing.Queue) -> None:
     database = names.get()
 
 
-def scenario_of(seed: int, options: argparse.Namespace) -> str:
-    return options.scenario or TURNS[seed % len(TURNS)]
+def scenario_of(seed: Seed, options: argparse.Namespace) -> str:
+    return LIFE if seed in FIXED else options.scenario or TURNS[seed % len(TURNS)]
 
 
-def show(seed: int, options: argparse.Namespace) -> None:
+def life_of(seed: Seed, options: argparse.Namespace) -> steps.Story:
+    return FIXED[seed]() if seed in FIXED else Author(seed, options.without).tell()
+
+
+def show(seed: Seed, options: argparse.Namespace) -> None:
     if (scenario := scenario_of(seed, options)) == LIFE:
-        print(*trial.annotated(Author(seed, options.without).tell()), sep="\n")
+        print(*trial.annotated(life_of(seed, options)), sep="\n")
         return
     script = Story(seed, SCENARIOS[scenario]).tell()
     print(script.text() + questions.sql_for(script))
@@ -54,9 +64,9 @@ def show(seed: int, options: argparse.Namespace) -> None:
                 print(f"--   {name} {describe(detection)}")
 
 
-def shrink(seed: int, options: argparse.Namespace) -> int:
+def shrink(seed: Seed, options: argparse.Namespace) -> int:
     with scratch_databases(1) as (name,):
-        story, outcome = trial.shrink(Author(seed, options.without).tell(), name)
+        story, outcome = trial.shrink(life_of(seed, options), name)
     if not outcome.kind:
         sys.exit(f"Seed {seed} passes.")
     print(*trial.annotated(story), "", *(f"-- {line}" for line in outcome.lines), sep="\n")
@@ -73,15 +83,17 @@ def try_case(seed: int, scenario: str) -> Outcome:
     return Outcome(lines=fault or questions.first_fault(script, answers))
 
 
-def try_seeds(options: argparse.Namespace, seeds: range) -> list[tuple[int, Outcome]]:
+def try_seeds(options: argparse.Namespace, seeds: Sequence[Seed]) -> list[tuple[Seed, Outcome]]:
     lives = [seed for seed in seeds if scenario_of(seed, options) == LIFE]
-    outcomes = dict(zip(lives, trial.play([Author(seed, options.without).tell() for seed in lives], database)))
+    outcomes = dict(zip(lives, trial.play([life_of(seed, options) for seed in lives], database)))
     return [(seed, outcomes.get(seed) or try_case(seed, scenario_of(seed, options))) for seed in seeds]
 
 
 def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
     seeds = range(options.first, options.first + options.count)
     shares = [seeds[start : start + SEEDS_PER_SESSION] for start in range(0, len(seeds), SEEDS_PER_SESSION)]
+    if options.scenario in (None, LIFE) and not options.without:
+        shares.append(list(FIXED))
     without = f" --without {','.join(options.without)}" if options.without else ""
     names = multiprocessing.Queue()
     with scratch_databases(options.jobs) as databases, multiprocessing.Pool(options.jobs, take_database, [names]) as pool:
@@ -99,6 +111,10 @@ def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
                     return
 
 
+def seed_of(text: str) -> Seed:
+    return text if text in FIXED else int(text)
+
+
 def kinds_of_step(text: str) -> list[str]:
     if unknown := set(text.split(",")) - set(KINDS):
         raise argparse.ArgumentTypeError(f"no such kind of step: {', '.join(sorted(unknown))}")
@@ -113,8 +129,8 @@ def main() -> int:
     parser.add_argument("--without", type=kinds_of_step, default=[], help=f"leave out of life any of {','.join(KINDS)}")
     parser.add_argument("--jobs", type=int, default=1, help="the number of cases to try at once")
     parser.add_argument("--most-failures", type=int, default=MOST_FAILURES, help="stop after so many")
-    parser.add_argument("--show", type=int, metavar="SEED", help="print that case's SQL, and what is expected")
-    parser.add_argument("--shrink", type=int, metavar="SEED", help="print the least of that life that still fails")
+    parser.add_argument("--show", type=seed_of, metavar="SEED", help="print that case's SQL, and what is expected")
+    parser.add_argument("--shrink", type=seed_of, metavar="SEED", help="print the least of that life that still fails")
     options = parser.parse_args()
     if options.show is not None:
         show(options.show, options)

@@ -49,7 +49,7 @@ class Oracle:
         self.tables = {s.name: Table(s.kind, self.clock, self.timeline) for s in story.inputs if s.kind != "condition"}
         self.statics: dict[str, dict] = {source.name: {} for source in story.inputs if source.kind == "condition"}
         self.parameters = dict(story.parameters)
-        self.partitioned = story.partitions.keys()
+        self.partitioned = set(story.partitions)
         self.follows = story.follows
         self.retention = Retain(None)
         self.definitions: dict[str, Definition] = {}

@@ -79,7 +79,7 @@ def annotated(story: Story) -> Iterator[str]:
         size = step if isinstance(step, Resize) else size
         if isinstance(step, Call) and step.procedure != "refresh":
             until = step.time
-        window = NEVER if until == NEVER else timeline.real(story.clock.floor(until) + size.step - size.window)
+        window = NEVER if until == NEVER else timeline.real(story.clock.floor(until) + size.step - size.window) + 1
         report = Report(timeline.real(until), window)
         if isinstance(step, Call):
             report.window_start = max(window, oracle.shown.window_start if step.procedure != "rewind" else NEVER)
