@@ -129,7 +129,7 @@ class Oracle:
         self.move_horizons(call, report)
         require("horizon", self.faults_of_horizon(report))
         require("clock", self.faults_of_clock(call, report, until))
-        news = self.gather(call)
+        news = self.gather(call, until)
         self.note_staleness(call, news)
         rewritten = self.pass_on(news)
 
@@ -193,7 +193,7 @@ class Oracle:
             refusal = f", after SQLSTATE {report.refusal}" if report.refusal else ""
             yield f"the query time is {until}{refusal}, and the horizon {self.timeline.describe(report.horizon)}"
 
-    def gather(self, call: Call) -> News:
+    def gather(self, call: Call, until: int) -> News:
         conditions = {name: {row.values for row in rows.values()} for name, rows in self.statics.items()}
         conditions |= {name: {(value,)} for name, value in self.parameters.items()}
         edits = {name: rows ^ self.conditions.get(name, set()) for name, rows in conditions.items()}
@@ -221,8 +221,11 @@ class Oracle:
         )
         ledgers = {name: table.ledger for name, table in self.tables.items()}
         may_repair = recomputes or is_behind or self.is_altered
-        since = None if call.procedure != "refresh" else NEVER if call.time is None else self.end_of_tick(call.time)
-        return News(self.until, window, self.follows, ledgers, changes, conditions, edits, may_repair, recomputes, since, late)
+        refreshed_since = NEVER if call.time is None else self.end_of_tick(call.time)
+        since = {"run": None, "refresh": refreshed_since, "rewind": until}[call.procedure]
+        return News(
+            self.until, window, self.follows, ledgers, changes, conditions, edits, late, may_repair, recomputes, since
+        )
 
     def note_staleness(self, call: Call, news: News) -> None:
         staleness = self.staleness
@@ -259,8 +262,8 @@ class Oracle:
             edge = self.edge(*table.reach)
             self.cuts |= edge.cells | news.window.cells
             table.ledger.record(news.changes[name], edge, news.window, news.follows)
-            if news.refreshed_since is not None:
-                table.ledger.reread(edge, max(edge.high, news.refreshed_since))
+            if news.reread_after is not None:
+                table.ledger.reread(edge, max(edge.high, news.reread_after))
             elif news.may_repair:
                 table.ledger.disturb(edge)
         former, self.pasts, rewritten = self.pasts, {}, set()

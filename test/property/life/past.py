@@ -7,7 +7,7 @@ horizon, and any change takes effect from there.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from evaluator import OPEN, Binding, Clock
 from formulas import Definition, Value, Variable
@@ -29,10 +29,10 @@ class News:
     changes: Mapping[str, list[Change]]
     conditions: Mapping[str, set[tuple]]  # today's rows of the static inputs and parameters
     edits: Mapping[str, set[tuple]]  # those that came or went
+    late: Mapping[str, list[tuple[Value, int]]]  # each row's unit and start, if it is after its input's horizon
     may_repair: bool  # anything behind the window
     recomputes: bool  # for another reason than a late row
-    refreshed_since: float | None = None
-    late: dict[str, list[tuple[Value, int]]] = field(default_factory=dict)  # unit and start, after the input's horizon
+    reread_after: float | None  # by a refresh, or by the runs that follow a rewind
 
 
 class Memory:
@@ -137,7 +137,7 @@ class Past:
     def learn(self, outline: Outline, edge: Edge, news: News) -> None:
         may_repair = news.may_repair or edge.low < self.edge.low
         self.outline, self.edge = outline, edge
-        since = None if news.refreshed_since is None else max(edge.high, news.refreshed_since)
+        since = None if news.reread_after is None else max(edge.high, news.reread_after)
         for name, ledger in self.ledgers.items():
             ledger.record(news.changes[name], edge, news.window, news.follows)
             if since is not None:
