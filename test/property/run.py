@@ -11,12 +11,12 @@ scenario, and unless --scenario picks one, seeds take the scenarios in turn.
 from __future__ import annotations
 
 import argparse
-import multiprocessing
 import sys
 import unittest
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from multiprocessing import Pool, Queue
 from pathlib import Path
 
 import questions
@@ -38,7 +38,7 @@ Seed = int | str  # or the name of a fixed story
 database = ""  # of this process
 
 
-def take_database(names: multiprocessing.Queue) -> None:
+def take_database(names: Queue) -> None:
     global database
     database = names.get()
 
@@ -95,8 +95,8 @@ def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
     if options.scenario in (None, LIFE) and not options.without:
         shares.append(list(FIXED))
     without = f" --without {','.join(options.without)}" if options.without else ""
-    names = multiprocessing.Queue()
-    with scratch_databases(options.jobs) as databases, multiprocessing.Pool(options.jobs, take_database, [names]) as pool:
+    names = Queue()
+    with scratch_databases(options.jobs) as databases, Pool(options.jobs, take_database, [names]) as pool:
         for name in databases:
             names.put(name)
         for share in pool.imap(partial(try_seeds, options), shares):
@@ -145,10 +145,8 @@ def main() -> int:
     try_all(options, tally)
     if tally["results"]:
         print(f"The rules left one answer for {tally['exact results']} of {tally['results']} results.")
-        print(
-            f"Calls that warned: {tally['warnings']}; of late rows after the horizon: {tally['warnings of late rows']}; "
-            f"needlessly: {tally['needless warnings']}."
-        )
+        print(f"{tally['warnings']} calls warned, {tally['warnings of late rows']} of them for rows after the horizon.")
+        print(f"Needless warnings: {tally['needless warnings']}.")
     print(f"{tally['passed']} passed, {tally['failed']} failed")
     return 1 if tally["failed"] else 0
 

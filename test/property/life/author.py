@@ -17,7 +17,7 @@ from life.steps import SetParameter, Step, Story, Truncate, Undefine, Update, na
 from life.timeline import ANCIENT, Timeline, midnight
 from sources import INPUTS, Input, Sources
 
-# The kinds of step, and the odds of those that come between calls.
+# The odds of the steps that come between calls. Each is a method of Author.
 ODDS = {
     "purge": 6,
     "truncate": 1,
@@ -90,6 +90,9 @@ class Author:
     def between(self, start: int, end: int) -> int:
         return self.random.randint(min(start, end), end)
 
+    def few(self) -> int:
+        return self.random.choice([1, 1, 3])
+
     def draw_size(self) -> Resize:
         step = self.random.choice([2, 3, 5]) * self.tick
         return Resize(step, step * self.random.choice([1, 1, 2, 3]))
@@ -119,7 +122,10 @@ class Author:
             for delete in postponed:
                 self.remove(delete, delete.numbers)
             for act in acts:
-                getattr(self, act)(*[call.time] * (act == "feed"))
+                if act == "feed":
+                    self.feed(call.time)
+                else:
+                    getattr(self, act)()
             self.steps.append(call)
             if call.procedure != "refresh":
                 self.until = call.time
@@ -263,7 +269,7 @@ class Author:
 
     def late(self) -> None:
         source = self.pick(self.timed)
-        self.insert(source, [self.draw_row(source, self.draw_past_time()) for _ in range(self.random.choice([1, 1, 3]))])
+        self.insert(source, [self.draw_row(source, self.draw_past_time()) for _ in range(self.few())])
 
     def stray(self) -> None:
         source = self.pick(self.timed)
@@ -284,7 +290,7 @@ class Author:
 
     def delete(self) -> None:
         name = self.pick(self.timed).name
-        if numbers := self.random.sample(list(self.rows[name]), min(len(self.rows[name]), self.random.choice([1, 1, 3]))):
+        if numbers := self.random.sample(list(self.rows[name]), min(len(self.rows[name]), self.few())):
             self.remove(Delete({name: numbers}), {name: numbers})
 
     def static(self) -> None:
@@ -343,8 +349,8 @@ class Author:
                 ranges = [index for index in range(len(limits) - 1) if (source.name, index) not in self.lost_partitions]
                 default = len(limits) - 1
                 index = ranges[0] if ranges and is_oldest else self.random.choice([*ranges, default])
-                times = self.times(source)
-                places = {n: next((i for i in ranges if limits[i] <= t < limits[i + 1]), default) for n, t in times.items()}
+                times = self.times(source).items()
+                places = {n: i for n, time in times for i in ranges if limits[i] <= time < limits[i + 1]}
                 numbers = [number for number in self.rows[source.name] if places.get(number, default) == index]
                 # Late rows need the default partition.
                 step = LosePartition(source.name, index, "truncate" if index == default else how, numbers)

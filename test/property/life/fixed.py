@@ -20,13 +20,17 @@ def story_of(steps: list[Step], names: list[str], timeline: Timeline = Timeline(
 
 
 def broken_link() -> Story:
-    """The row at 32 links a purged row to the one at 38. When it moves away, the run must end, or the stream warn."""
+    """Unit 7's row at 32 links its purged row at 24 to that at 38. When it moves away, the run from 24 must go.
+
+    A stream that has not kept the purged row's time cannot know that, and must warn.
+    """
     alarm = Formula("atom", "event", terms=(UNIT, None), name="alarm")
     steps = [
         Define((Definition("burst", (UNIT,), Formula("<@", "state", (alarm,), seconds=12)),)),
         Insert("alarm", {number: Row((7, "north"), time) for number, time in enumerate([5, 24, 32, 38])}),
+        Insert("alarm", {4: Row((8, "north"), 30), 5: Row((8, "north"), 32)}),
         Call("run", 57),
-        Delete({"alarm": [0, 1]}),
+        Delete({"alarm": [0, 1, 4]}),
         Call("run", 57),
         Update("alarm", 2, Row((7, "north"), 62)),
         Call("run", 65),

@@ -61,8 +61,8 @@ class Horizon:
             targets.add(window - 1)
         self.advance(targets)
 
-    def delete(self, rows: Sequence[Mark], to_come: Sequence[Mark], tables: Sequence[list[Mark]], window: float) -> None:
-        """After one transaction. What remains may be counted in any of the tables: as it left them, or the run found them.
+    def delete(self, rows: list[Mark], to_come: list[Mark], tables: Sequence[list[Mark]], window: float) -> None:
+        """After one transaction. What remains may be counted in either table: as it left it, or as the run found it.
 
         `to_come` are the rows that later transactions deleted before that run.
         """

@@ -106,7 +106,7 @@ class Ledger:
             self.withheld.append(entry)
 
     def thaw(self, horizon: Edge) -> None:
-        """After the horizon, what differs from the table may be read again at any time. A row that is back counts on."""
+        """After the horizon, the table may be read again at any time. A purged row that is back counts on."""
         for number, (row, counts) in self.present.items():
             if not counts.maybe and self.time(row) > horizon.low:
                 self.present[number] = Entry(row, PERHAPS)

@@ -185,7 +185,7 @@ def relation_of(relation: str, lefts: Spans, rights: Spans, lapses: int) -> Span
         result = Spans(sure, frozenset(doubtful | set(map(box_of, found - sure))))
     if lapses:
         # A result that began before the horizon may have outlived its reason, which lay after it.
-        boxes = lefts.boxes() + rights.boxes()
-        begun = {(starts | lapses, between(first(lapses), OPEN)) for starts, _ in boxes if first(starts) <= last(lapses)}
+        earlier = [starts for starts, _ in lefts.boxes() + rights.boxes() if first(starts) <= last(lapses)]
+        begun = {(starts | lapses, between(first(lapses), OPEN)) for starts in earlier}
         result = result.doubting(lapses) | Spans(doubtful=frozenset(begun))
     return result

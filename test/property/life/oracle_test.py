@@ -6,7 +6,8 @@ from copy import deepcopy
 from evaluator import OPEN, Row
 from formulas import Constant, Definition, Formula, Parameter, Variable
 from life.fixed import UNIT, story_of
-from life.oracle import Fault, Oracle, Report
+from life.model import Report
+from life.oracle import Fault, Oracle
 from life.steps import DURATION, THRESHOLD, Call, Define, Delete, Insert, Retain, SetParameter, Update
 from life.timeline import NEVER, Timeline
 from life.verdicts import Detection
@@ -29,13 +30,12 @@ def hot(start):
     return define("hot", Formula("~>", "state", (start, ANY_PING)))
 
 
-def pings(levels, unit=7):
-    """A row's number is its time, plus 100 for each unit after the first."""
-    return Insert("ping", {100 * (unit - 7) + time: Row((unit, level, "north"), time) for time, level in levels.items()})
+def pings(levels, unit=7, first_number=0):
+    return Insert("ping", {first_number + time: Row((unit, level, "north"), time) for time, level in levels.items()})
 
 
 def purge(last):
-    return Delete({"ping": [unit + time for unit in (0, 100) for time in range(last + 1)]})
+    return Delete({"ping": [first + time for first in (0, 100) for time in range(last + 1)]})
 
 
 class Play(unittest.TestCase):
@@ -48,7 +48,7 @@ class Play(unittest.TestCase):
             self.oracle.take(step)
 
     def report(self, until=30, horizon=NEVER, warnings=0, stale=(), **tables):
-        """A detection is (start, end), then its unit if that is not 7, then its id if that does not follow from them."""
+        """A detection is (start, end), and may go on with its unit and its id."""
 
         def detection(start, end, unit=7, id=None):
             return Detection((unit,), TIMELINE.real(start), TIMELINE.real(end), id or 100 * unit + start)
@@ -60,9 +60,10 @@ class Play(unittest.TestCase):
         self.oracle.take(call, self.report(**shown))
 
     def trial(self):
-        """Definitions are told apart by identity, so a copy shares them."""
+        """Formulas are told apart by identity, so a copy shares them."""
         shared = {}
-        pending = [d.body for d in self.oracle.definitions.values()] + [p.definition.body for p in self.oracle.pasts.values()]
+        pending = [definition.body for definition in self.oracle.definitions.values()]
+        pending += [past.definition.body for past in self.oracle.pasts.values()]
         for formula in pending:
             shared[id(formula)] = formula
             pending += formula.parts
@@ -120,7 +121,7 @@ class Rows(Play):
     def test_a_reload_makes_the_past_repairable(self):
         self.take(purge(10))
         self.accept(horizon=10, hot=self.TABLE)
-        self.take(Insert("ping", {200 + t: Row((7, level, "north"), t) for t, level in {2: 2, 4: 0, 8: 2, 10: 2}.items()}))
+        self.take(pings({2: 2, 4: 0, 8: 2, 10: 2}, first_number=200))
         self.refuse("horizon", horizon=10, warnings=1, hot=self.TABLE)
         self.accept(hot=self.TABLE)
         self.take(pings({3: 0}))
@@ -155,7 +156,7 @@ class Rows(Play):
 class Warnings(Play):
     def test_a_warning_excuses_only_the_link_across_the_horizon_of_the_entity_that_was_repaired(self):
         times = dict.fromkeys([1, 2, 10, 12, 14, 20, 21], 0)
-        self.begin(define("burst", Formula("<@", "state", (ANY_PING,), seconds=3)), pings(times), pings(times, unit=8))
+        self.begin(define("burst", Formula("<@", "state", (ANY_PING,), seconds=3)), pings(times), pings(times, 8, 100))
         other = [(1, 2, 8), (10, 14, 8), (20, 21, 8)]
         self.accept(burst=[(1, 2), (10, 14), (20, 21), *other])
         self.take(purge(10), Update("ping", 12, Row((7, 0, "north"), 25)))
@@ -224,7 +225,8 @@ class Changes(Play):
 
     def edit_ceiling(self, follows):
         ceiling = Formula("atom", "condition", terms=(UNIT, MOST), name="ceiling")
-        self.purged(hot(ping(">", MOST, ceiling)), Insert("ceiling", {0: Row((7, 0))}), names=["ping", "ceiling"], follows=follows)
+        steps = hot(ping(">", MOST, ceiling)), Insert("ceiling", {0: Row((7, 0))})
+        self.purged(*steps, names=["ping", "ceiling"], follows=follows)
         self.take(Update("ceiling", 0, Row((7, 1))))
 
     def test_a_static_change_is_followed_back_to_the_horizon(self):

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from evaluator import OPEN, Binding, Clock
 from formulas import Definition, Value, Variable
 from life.birth import Birth
-from life.bounds import ALWAYS, NOTHING, Bounds, Edge, Facts, Result, Spans, after, between, box_of, first, nothing, upto
+from life.bounds import ALWAYS, NOTHING, Bounds, Edge, Facts, Result, Spans, after, between, box_of, first, nothing
+from life.bounds import upto
 from life.estimator import Estimator
 from life.ledger import Change, Ledger
 from life.outline import Outline

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from evaluator import OPEN
 from formulas import Definition, Formula, definition_text
-from life.oracle import Report
+from life.model import Report
 from life.steps import DURATION, Call, Define, Delete, Follow, Insert, LosePartition, Resize, Retain, SetParameter
 from life.steps import Step, Story, Truncate, Undefine, Update, without
 from life.verdicts import Detection
@@ -21,7 +21,7 @@ CREATE EXTENSION IF NOT EXISTS phen;
 CREATE SCHEMA IF NOT EXISTS story;
 CREATE OR REPLACE FUNCTION story.micros(timestamptz) RETURNS bigint RETURN extract(epoch FROM $1) * 1000000;
 CREATE OR REPLACE FUNCTION story.detection(id bigint, arguments json, start_time timestamptz, end_time timestamptz,
-                                           during tstzrange, duration_seconds float8) RETURNS json LANGUAGE plpgsql AS $$
+    during tstzrange, duration_seconds float8) RETURNS json LANGUAGE plpgsql AS $$
 BEGIN
     RETURN json_build_array(arguments, story.micros(start_time), story.micros(end_time), id, {CONSISTENT});
 END $$;
@@ -65,10 +65,8 @@ def has_report(step: Step) -> bool:
 
 def report_of(line: str) -> Report:
     report = Report(**json.loads(line))
-    report.tables = {
-        name: [Detection(tuple(values), start, OPEN if end is None else end, *more) for values, start, end, *more in rows]
-        for name, rows in report.tables.items()
-    }
+    for rows in report.tables.values():
+        rows[:] = [Detection(tuple(key), start, OPEN if end is None else end, *more) for key, start, end, *more in rows]
     return report
 
 
@@ -150,7 +148,8 @@ class Writer:
                 return f"{alter}\nSELECT story.report(NULL, NULL, NULL);"
             case Define(definitions):
                 self.definitions |= {definition.name: definition for definition in definitions}
-                return self.define([definition_text(replace(d, body=stretched(d.body, self.unit))) for d in definitions])
+                real = (replace(definition, body=stretched(definition.body, self.unit)) for definition in definitions)
+                return self.define(list(map(definition_text, real)))
             case Undefine(name):
                 self.definitions = without(self.definitions, name)
                 return f"SELECT phen_undefine('checked', '{name}', cascade => true) \\gset"

@@ -74,7 +74,8 @@ class Table:
                 starts = [self.timeline.real(row.start) for row in rows.values() if row.start is not None]
                 horizon.lose(lost, window, min(starts, default=OPEN) <= window)
             else:
-                later = [row for others, left in self.removals[index + 1 :] if left is not None for row in others.values()]
+                deletes = (others for others, kept in self.removals[index + 1 :] if kept is not None)
+                later = [row for others in deletes for row in others.values()]
                 horizon.delete(self.marks(rows.values(), is_used), self.marks(later), [left, remaining], window)
         if not is_used:
             horizon.options |= before

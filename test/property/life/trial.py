@@ -1,11 +1,13 @@
 """Plays stories on a server and judges them; shows a story; shrinks one that fails."""
 
+import traceback
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from formulas import definition_text
-from life.oracle import Fault, Oracle, Report
+from life.model import Model, Report
+from life.oracle import Fault, Oracle
 from life.script import PROLOGUE, Writer, has_report, report_of, sql_of
 from life.steps import Call, Define, Delete, Insert, LosePartition, Resize, Step, Story, Update
 from life.timeline import NEVER
@@ -19,6 +21,10 @@ class Outcome:
     kind: str = ""  # of the fault, if there is one
     lines: list[str] = field(default_factory=list)
     tally: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def nature(self) -> tuple[str, list[str]]:
+        return self.kind, [line.partition("ERROR:")[2] for line in self.lines if "ERROR:" in line][-1:]
 
 
 def summary(step: Step) -> str:
@@ -52,6 +58,8 @@ def judge(story: Story, output: str, error: str) -> Outcome:
             place = f"{kind} fault {'by' if kind == 'error' else 'at'} step {index}, {summary(step)}"
             context = [f"horizons: {oracle.describe_horizons()}", *map(definition_text, oracle.definitions.values())]
             return Outcome(kind, [place, *details, *context], oracle.tally)
+        except Exception:  # such as a time far outside the story; the seed must not be lost
+            return Outcome("oracle", [f"the oracle broke at step {index}", *traceback.format_exc().splitlines()])
     return Outcome("error", error.splitlines()[-6:]) if error else Outcome(tally=oracle.tally)
 
 
@@ -69,7 +77,7 @@ def play(stories: Sequence[Story], database: str) -> list[Outcome]:
 
 def annotated(story: Story) -> Iterator[str]:
     """The script, with the horizons that the model expects if the clock and the window move as planned."""
-    writer, oracle, timeline = Writer(story), Oracle(story), story.timeline
+    writer, model, timeline = Writer(story), Model(story), story.timeline
     size, until = story.size, NEVER
     yield f"-- Comments count time in units of {timeline.unit} s from {writer.sources.moment(0)}."
     yield "\\set ON_ERROR_STOP on\n\\pset tuples_only on\n\\pset format unaligned"
@@ -82,13 +90,13 @@ def annotated(story: Story) -> Iterator[str]:
         window = NEVER if until == NEVER else timeline.real(story.clock.floor(until) + size.step - size.window) + 1
         report = Report(timeline.real(until), window)
         if isinstance(step, Call):
-            report.window_start = max(window, oracle.shown.window_start if step.procedure != "rewind" else NEVER)
-            oracle.move_horizons(step, report)
-            oracle.close_call(report, until)
+            report.window_start = max(window, model.shown.window_start if step.procedure != "rewind" else NEVER)
+            model.move_horizons(step, report)
+            model.close_call(report, until)
             yield f"-- The window then starts at {timeline.describe(report.window_start)}."
-            yield f"-- Horizons: {oracle.describe_horizons()}."
+            yield f"-- Horizons: {model.describe_horizons()}."
         elif not isinstance(step, Resize):
-            oracle.take(step, Report(numbers={step.input: step.numbers}) if isinstance(step, LosePartition) else None)
+            model.take(step, Report(numbers={step.input: step.numbers}) if isinstance(step, LosePartition) else None)
         yield writer.sql(step)
 
 
@@ -107,12 +115,12 @@ def smaller(step: Step) -> Iterator[Step | None]:
 
 def is_playable(story: Story) -> bool:
     """Whether it starts with a run, and defines all that it uses."""
-    oracle, known = Oracle(story), {source.name for source in story.inputs} | story.parameters.keys()
+    model, known = Model(story), {source.name for source in story.inputs} | story.parameters.keys()
     calls = [step for step in story.steps if isinstance(step, Call)]
     for step in story.steps:
         if isinstance(step, Define):
-            oracle.take(step)
-            if any(outline.uses.keys() - known - oracle.definitions.keys() for outline in oracle.outlines.values()):
+            model.take(step)
+            if any(outline.uses.keys() - known - model.definitions.keys() for outline in model.outlines.values()):
                 return False
     return bool(calls) and calls[0].procedure == "run"
 
@@ -121,17 +129,13 @@ def shrink(story: Story, database: str) -> tuple[Story, Outcome]:
     """Drops steps, rows and definitions while a fault of the same kind stays."""
     (outcome,) = play([story], database)
 
-    def is_alike(other: Outcome) -> bool:
-        messages = ([line.partition("ERROR:")[2] for line in o.lines if "ERROR:" in line][-1:] for o in (outcome, other))
-        return other.kind == outcome.kind and next(messages) == next(messages)
-
     size = None
     while outcome.kind and size != (size := len(sql_of(story))):
         index = len(story.steps) - 1
         while index >= 0:
             for step in smaller(story.steps[index]):
                 candidate = replace(story, steps=story.steps[:index] + [step] * bool(step) + story.steps[index + 1 :])
-                if is_playable(candidate) and is_alike(found := play([candidate], database)[0]):
+                if is_playable(candidate) and (found := play([candidate], database)[0]).nature == outcome.nature:
                     story, outcome = candidate, found
                     index -= not step
                     break

@@ -93,7 +93,7 @@ class Inspector:
             sure, maybe = ([span_of(r, self.now) for r in runs(c)] for c in (bounds.sure, bounds.maybe & ~bounds.sure))
         return f"{sure}" + (f", and perhaps {maybe}" if maybe else "")
 
-    def faults_of_settled(self, before: Sequence[Detection], rows: Sequence[Detection], horizon: float) -> Iterator[str]:
+    def faults_of_settled(self, before: list[Detection], rows: list[Detection], horizon: float) -> Iterator[str]:
         old, new = ({row for row in table if row.end < horizon} for table in (before, rows))
         yield from (f"was settled, and is gone: {self.describe(row)}" for row in sorted(old - new))
         yield from (f"is new before the horizon: {self.describe(row)}" for row in sorted(new - old))
