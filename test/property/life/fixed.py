@@ -1,5 +1,6 @@
 """Stories that are written out, because chance finds them too seldom."""
 
+from dataclasses import replace
 from random import Random
 
 from evaluator import Clock, Row
@@ -9,6 +10,7 @@ from life.timeline import Timeline
 from sources import EPOCH, INPUTS, Sources
 
 UNIT = Variable("Unit", "unit")
+ALARM = Formula("atom", "event", terms=(UNIT, None), name="alarm")
 
 
 def story_of(steps: list[Step], names: list[str], timeline: Timeline = Timeline(EPOCH), **setting) -> Story:
@@ -24,9 +26,8 @@ def broken_link() -> Story:
 
     A stream that has not kept the purged row's time cannot know that, and must warn.
     """
-    alarm = Formula("atom", "event", terms=(UNIT, None), name="alarm")
     steps = [
-        Define((Definition("burst", (UNIT,), Formula("<@", "state", (alarm,), seconds=12)),)),
+        Define((Definition("burst", (UNIT,), Formula("<@", "state", (ALARM,), seconds=12)),)),
         Insert("alarm", {number: Row((7, "north"), time) for number, time in enumerate([5, 24, 32, 38])}),
         Insert("alarm", {4: Row((8, "north"), 30), 5: Row((8, "north"), 32)}),
         Call("run", 57),
@@ -38,4 +39,18 @@ def broken_link() -> Story:
     return story_of(steps, ["alarm"])
 
 
-FIXED = {"broken-link": broken_link}
+def late_row_and_new_definition() -> Story:
+    """The late row at 50 puts the one at 35 inside a run, though another definition is added at the same time."""
+    steady = Formula("=@", "state", (ALARM,), seconds=15)
+    steps = [
+        Define((Definition("inside", (UNIT,), Formula("in", "event", (ALARM, steady))),)),
+        Insert("alarm", {0: Row((7, "north"), 30), 1: Row((7, "north"), 35)}),
+        Call("run", 69),
+        Insert("alarm", {2: Row((7, "north"), 50)}),
+        Define((Definition("other", (UNIT,), Formula("~>", "state", (ALARM, ALARM))),)),
+        Call("run", 69),
+    ]
+    return replace(story_of(steps, ["alarm"]), size=Resize(20, 40))
+
+
+FIXED = {"broken-link": broken_link, "late-row-and-new-definition": late_row_and_new_definition}
