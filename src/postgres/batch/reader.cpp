@@ -186,7 +186,7 @@ bool Reader::read_ticks() {
             continue;
         FactStore& facts = reading.facts[store];
         const FactStore::Slot slot = facts.slot(static_cast<std::size_t>(leaf - nodes.begin()), {});
-        const Time first = floor_to_tick(std::max(scan.from, stream.since) + stream.tick - 1, stream.tick);
+        const Time first = ceil_to_tick(std::max(scan.from, stream.since), stream.tick);
         for (Time tick = first; tick <= scan.until; tick = later_by(tick, stream.tick)) {
             poll_interrupts();
             if (!count(tick))

@@ -31,12 +31,12 @@ Recognition::Recognition(BatchContext& batch, const RepairPass& of_repair)
 
 void Recognition::evaluate(Reading& reading, Time until, const Share& share) {
     const Stream& stream = context.stream;
-    const Query query =
-        repair == nullptr
-            ? Query{until, stream.window_start_after(until)}
-            : Query{stream.query_time,
-                    std::min(stream.window_start, floor_to_tick(later_by(until, 1), stream.tick)),
-                    Purpose::recognise, repair->scope.nodes};
+    Query query{until, stream.window_start_after(until)};
+    if (repair != nullptr) {
+        query = {stream.query_time, stream.window_start, Purpose::recognise, repair->scope.nodes};
+        if (until < query.now)
+            query.window_start = std::min(query.window_start, floor_to_tick(later_by(until, 1), stream.tick));
+    }
     for (std::size_t i = 0; i < parts.size(); ++i) {
         const Division& division = parts[i].store.division;
         FactStore& facts = reading.facts[i];

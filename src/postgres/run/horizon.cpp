@@ -110,7 +110,7 @@ public:
         for (const auto& [day, tallied] : days)
             if (found[day].rows < tallied.missing())
                 back_to = std::max(floor, next_midnight(day));
-        back_to = stream.tick > 0 ? floor_to_tick(later_by(back_to, stream.tick - 1), stream.tick) : back_to;
+        back_to = ceil_to_tick(back_to, stream.tick);
         if (back_to >= sealed)
             return;
         input.horizon = {back_to, back_to};
@@ -151,8 +151,9 @@ void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputVi
 std::optional<Horizon> retained_horizon(const Stream& stream) {
     if (!stream.retention || !stream.has_run())
         return std::nullopt;
-    const Time midnight = as_timestamp(start_of_day(earlier_by(stream.query_time, stream.retention->keep)));
-    const Time time = std::min(floor_to_tick(midnight, stream.tick), stream.window_start);
+    const Time kept_from = as_timestamp(earlier_by(stream.query_time, stream.retention->keep));
+    const Time time = std::min({ceil_to_tick(start_of_day(kept_from), stream.tick),
+                                floor_to_tick(kept_from, stream.tick), stream.window_start});
     return Horizon{time, time};
 }
 
@@ -161,12 +162,13 @@ void move_horizon(const Stream& stream, StoredPhenomenon& input, const InputView
     const Time before = input.horizon.sealed_before;
     if (sealed <= before)
         return;
-    input.horizon = {std::min(horizon.shown, sealed), sealed};
+    const bool is_at_row = horizon.shown < horizon.sealed_before;
+    input.horizon = {is_at_row ? std::min(horizon.shown, sealed - 1) : sealed, sealed};
     store_state(input);
     const Tally tally(input);
     const Time until = next_midnight(sealed - 1);
     tally.replace(before, until, count_days(view, sealed, std::min(until, stream.window_start)));
-    if (horizon.shown < horizon.sealed_before) // it is at a row
+    if (is_at_row)
         tally.note_missing(start_of_day(sealed - 1), 1);
     tally.forget_deletions_before(sealed);
 }

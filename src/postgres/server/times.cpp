@@ -29,6 +29,10 @@ Time floor_to_tick(Time time, Duration tick) {
     return time - (remainder < 0 ? remainder + tick : remainder);
 }
 
+Time ceil_to_tick(Time time, Duration tick) {
+    return tick == 0 ? time : floor_to_tick(later_by(time, tick - 1), tick);
+}
+
 Time as_timestamp(Time time) {
     if (IS_VALID_TIMESTAMP(time))
         return time;

@@ -18,6 +18,7 @@ Duration duration_of(const Interval* interval, const char* what);
 
 // Rounds down to a tick, counting ticks from the Unix epoch. A tick of zero changes nothing.
 Time floor_to_tick(Time time, Duration tick);
+Time ceil_to_tick(Time time, Duration tick);
 
 // Maps times that no timestamp can hold to the infinities.
 Time as_timestamp(Time time);

@@ -68,14 +68,16 @@ class Horizon:
         """
         self.deleted += [mark if mark.time < window else mark.blurred() for mark in rows]
         candidates = last_times(rows) | last_times([mark for mark in rows if mark.time < window])
+        # An earlier transaction's last row is still the last that was deleted.
+        earlier = {mark.time for mark in self.deleted} - candidates
         options = set()
-        for (low, high), time in ((option, time) for option in self.options for time in candidates):
+        for (low, high), time in ((option, time) for option in self.options for time in candidates | earlier):
             target = min(time, window - 1)
             remain_at_least = min(fewest(table, high, target - 1) for table in tables)
             remain_at_most = max(most(table, low, time) for table in tables)
             if most([*self.deleted, *to_come], low, float("inf")) > remain_at_least:
                 options.add((max(low, target), max(high, target)))
-            if fewest(self.deleted, high, target) <= remain_at_most:
+            if time in candidates and fewest(self.deleted, high, target) <= remain_at_most:
                 options.add((low, high))
         if options != self.options:
             moved_to = min(low for low, _ in options - self.options or options)

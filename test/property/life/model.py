@@ -98,7 +98,8 @@ class Model:
         self.definitions, self.outlines = definitions, outlines_of(definitions, bool(self.clock.resolution))
 
     def is_used(self, name: str) -> bool:
-        return any(name in outline.uses for outline in self.outlines.values())
+        shown = (self.outlines[each.name] for each in self.definitions.values() if not each.hidden)
+        return any(name in outline.inputs for outline in shown)
 
     def end_of_tick(self, time: float) -> float:
         return time if time == NEVER else self.clock.floor(time) + max(self.clock.resolution - 1, 0)
@@ -110,7 +111,13 @@ class Model:
         if self.retention.keep is None:
             return None
         keep = self.retention.keep * self.timeline.unit * SECOND
-        return min(midnight(shown.query_time - keep), shown.window_start - 1)
+        kept_from = shown.query_time - keep
+        ticks = self.tick_around(midnight(kept_from))[1], self.tick_around(kept_from)[0]
+        return min(*ticks, shown.window_start) - 1
+
+    def tick_around(self, real: float) -> tuple[float, float]:
+        tick = self.clock.resolution * self.timeline.unit * SECOND
+        return (real // tick * tick, -(-real // tick) * tick) if tick and real != NEVER else (real, real)
 
     def move_horizons(self, call: Call, report: Report) -> None:
         for name, table in self.tables.items():

@@ -20,6 +20,13 @@ SET synchronous_commit = off;
 CREATE EXTENSION IF NOT EXISTS phen;
 CREATE SCHEMA IF NOT EXISTS story;
 CREATE OR REPLACE FUNCTION story.micros(timestamptz) RETURNS bigint RETURN extract(epoch FROM $1) * 1000000;
+-- A horizon at a lost row seals that row's time. One at a midnight, or at the window's start, seals what is before it.
+CREATE OR REPLACE FUNCTION story.last_sealed(horizon timestamptz) RETURNS bigint LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN (SELECT story.micros(max(least(p.horizon, p.sealed_before - interval '1 us')))
+            FROM phen_catalog.phenomenon p JOIN phen_catalog.stream s ON s.id = p.stream_id
+            WHERE s.name = 'checked' AND p.horizon <= last_sealed.horizon);
+END $$;
 CREATE OR REPLACE FUNCTION story.detection(id bigint, arguments json, start_time timestamptz, end_time timestamptz,
     during tstzrange, duration_seconds float8) RETURNS json LANGUAGE plpgsql AS $$
 BEGIN
@@ -36,7 +43,7 @@ BEGIN
     RETURN jsonb_strip_nulls(jsonb_build_object(
         'query_time', story.micros((shown ->> 'query_time')::timestamptz),
         'window_start', story.micros((shown ->> 'window_start')::timestamptz),
-        'horizon', story.micros((shown ->> 'horizon')::timestamptz),
+        'horizon', story.last_sealed((shown ->> 'horizon')::timestamptz),
         'inexact_repairs', shown -> 'inexact_repairs', 'stale_inputs', shown -> 'stale_inputs',
         'tables', tables, 'numbers', numbers, 'refusal', nullif(refusal, '00000')));
 END $$;
