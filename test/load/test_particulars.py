@@ -1,7 +1,8 @@
 """Particulars, declarations and vessel keys, also on streams that have no room for them."""
 import os
+from unittest import mock
 
-from ais import position, sentence, tags
+from ais import position, sentence, sentences, tags, voyage
 from harness import PLAIN, LoadTest, create_stream, sql, zipped
 from test_rows import rows
 
@@ -82,6 +83,17 @@ class Particulars(LoadTest):
         self.assertIn("cannot be written: vessels.imo, vessels.call_sign, vessels.length, vessels.beam, positions.nav_status, "
                       "declarations", self.load(FULL))
         self.assertEqual((self.count(), self.particulars()), (1, ["219000001|ADA||"]))
+
+    def test_a_stream_made_by_the_first_release(self):
+        name = os.environ["PGDATABASE"] + "_old"
+        sql(f"CREATE DATABASE {name}")
+        self.addCleanup(sql, f"DROP DATABASE {name} WITH (FORCE)")
+        with mock.patch.dict(os.environ, PGDATABASE=name):
+            sql("CREATE EXTENSION phen_maritime VERSION '0.1.0' CASCADE; SELECT phen_maritime_setup('sea');"
+                "ALTER EXTENSION phen_maritime UPDATE")
+            self.assertIn("positions.nav_status, declarations", self.load(FULL, "--run"))
+            self.command("--stream", "sea", "--follow", stdin="\n".join([*sentences(voyage(7)), sentence(position(7))]).encode())
+            self.assertEqual((self.count(), self.particulars()), (2, ["7|ADA|cargo", "219000001|ADA|"]))
 
     def test_a_role_without_rights_to_them(self):
         role = os.environ["PGDATABASE"] + "_role"
