@@ -34,6 +34,7 @@ class Sentences(LoadTest):
             "date before": f"2024-03-15T11:20:30+01:00\t{ONE}",
             "in brackets": f"[2024-03-15 10:20:30] {ONE}",
             "with a station": f"mast;15/03/2024 10:20:30 AM;7;{ONE}",
+            "with a signal's strength": f"2024-03-15 10:20:30,-12,{ONE}",
             "in a table": f'time,sentence\n"2024-03-15 10:20:30","{ONE}"',
             "Unix time after": f"{ONE},{WHEN}",
             "Coast Guard": f"{ONE},s26052,d-102,T30.1,r003669945,{WHEN}",

@@ -41,6 +41,13 @@ bool is_logged_time(std::string_view text, const TimeFormat& format) {
     return time && time.has_time_of_day;
 }
 
+// In "10:20:30,-12" the last field is a signal's strength or the like, and no zone.
+bool has_signed_field(std::string_view text) {
+    return std::ranges::adjacent_find(text, [](char c, char next) {
+               return c == ',' && (next == '-' || next == '+');
+           }) != text.end();
+}
+
 // Such as EST, which means one thing in America and another in Australia.
 bool looks_like_zone(std::string_view word) {
     return (word.size() == 3 || word.size() == 4) && word.ends_with('T') &&
@@ -54,7 +61,7 @@ std::string_view logged_time(std::string_view text, const TimeFormat& format) {
     for (std::size_t count = std::min(words.size(), most_words_in_a_time); count > 0; --count)
         for (std::size_t first = 0; first + count <= words.size(); ++first) {
             const std::string_view run(words[first].begin(), words[first + count - 1].end());
-            if (!is_logged_time(run, format))
+            if (has_signed_field(run) || !is_logged_time(run, format))
                 continue;
             const bool has_unknown_zone =
                 first + count < words.size() && looks_like_zone(words[first + count]);
