@@ -9,7 +9,8 @@ from sources import EPOCH, INPUTS, Input, Sources, moment
 
 # A detection's other columns follow from its two times.
 CONSISTENT = """during = tstzrange(start_time, end_time, CASE WHEN start_time = end_time THEN '[]' ELSE '[)' END)
-        AND duration_seconds IS NOT DISTINCT FROM extract(epoch FROM end_time - start_time)::float8"""
+        AND coalesce(abs(duration_seconds - extract(epoch FROM end_time - start_time)::float8) < 5e-7,
+                     duration_seconds IS NULL AND end_time IS NULL)"""
 
 PROLOGUE = f"""SET client_min_messages = error;
 SET timezone = 'Asia/Kathmandu';

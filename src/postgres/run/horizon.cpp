@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "postgres/server/times.hpp"
+#include "postgres/tracking/partitions.hpp"
 
 namespace phen {
 namespace {
@@ -146,6 +147,18 @@ void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputVi
         store_state(input);
     if (review.is_refresh || notes.earliest_written() < input.horizon.sealed_before)
         reviewer.take_in_reloads();
+}
+
+void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_window_start,
+                      std::map<std::size_t, DayCounter>& counters) {
+    for (auto& [input, counter] : counters) {
+        const StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[input]);
+        const InputView& view = compiled.view(input);
+        const DayCounts& days = counter.counts();
+        Tally(stored).add_read(days);
+        if (view.times.is_interval() || !days.empty())
+            note_last_rows(stored, view, old_window_start, stream.window_start);
+    }
 }
 
 std::optional<Horizon> retained_horizon(const Stream& stream) {

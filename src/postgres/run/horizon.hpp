@@ -7,6 +7,7 @@
 // again, the horizon moves back to Tuesday's start.
 #pragma once
 
+#include "postgres/conditions/compiled_stream.hpp"
 #include "postgres/tracking/change_log.hpp"
 
 namespace phen {
@@ -21,6 +22,10 @@ struct HorizonReview {
 // Moves it for lost, deleted and reloaded rows, and keeps the input's tally true.
 void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                     const HorizonReview& review);
+
+// After a batch has moved the window. For each input that it read, `counters` has the rows that are now behind.
+void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_window_start,
+                      std::map<std::size_t, DayCounter>& counters);
 
 // Where the stream's retention puts each horizon, if it has one.
 std::optional<Horizon> retained_horizon(const Stream& stream);

@@ -6,11 +6,11 @@
 #include "postgres/run/clock_rewind.hpp"
 #include "postgres/run/conversion.hpp"
 #include "postgres/run/definition_changes.hpp"
+#include "postgres/run/horizon.hpp"
 #include "postgres/run/repairing.hpp"
 #include "postgres/run/retention.hpp"
 #include "postgres/run/run.hpp"
 #include "postgres/server/times.hpp"
-#include "postgres/tracking/partitions.hpp"
 
 namespace phen {
 namespace {
@@ -134,13 +134,7 @@ void Run::recognise(const Workplace& work, Time until, bool is_everyone_due) {
     if (std::exchange(stream.query_time, reached) != reached || stream.window_start != old_window_start ||
         written > 0)
         store_clock(stream);
-    for (auto& [input, counter] : left_behind)
-        if (const DayCounts& days = counter.counts(); !days.empty()) {
-            const StoredPhenomenon& stored = stream.stored(plan.phenomena[input]);
-            Tally(stored).add_read(days);
-            note_last_rows(stored, work.compiled.view(input), days.begin()->second.ends.start,
-                           stream.window_start);
-        }
+    note_left_behind(stream, work.compiled, old_window_start, left_behind);
 }
 
 void Run::log(const Stream& stream, const RepairQueue& repairs, bool is_finished) {

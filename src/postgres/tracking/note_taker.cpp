@@ -55,7 +55,7 @@ void NoteTaker::note_late_row(NullableDatum entity, Span times, bool is_inserted
     note_change(entity, times, false);
     ++totals.late_rows;
     count(times.end, 1);
-    if (is_inserted && times.end < input.window_start)
+    if (is_inserted && times.start < input.window_start)
         ++counts().inserted;
 }
 

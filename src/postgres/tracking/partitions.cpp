@@ -31,6 +31,31 @@ void ask_partition(const StoredPhenomenon& stored, InputView view, Oid table, As
     ask(view);
 }
 
+// Whether so many of the usable rows that the filter lets in are wanted.
+bool has_rows(const InputView& view, const Filter& rows, std::int64_t count,
+              const std::function<bool(Span)>& is_wanted) {
+    const BatchSnapshot one_moment;
+    for (std::int64_t limit = count;; limit *= 16) {
+        std::int64_t seen = 0;
+        std::int64_t found = 0;
+        execute("SELECT " + view.time_list() + " FROM " + view.name + " WHERE " + rows.sql + " LIMIT " +
+                    std::to_string(limit),
+                rows.arguments, [&](const SqlRow& row) {
+                    const std::optional<Span> times = view.times_of(row);
+                    found += times && times->end != distant_past && is_wanted(*times) ? 1 : 0;
+                    ++seen;
+                });
+        if (found >= count || seen < limit)
+            return found >= count;
+    }
+}
+
+bool has_row_across(const InputView& view, Time time) {
+    return view.times.is_interval() &&
+           has_rows(view, view.touching(time, earlier_by(time, 1)), 1,
+                    [&](Span row) { return row.start < time && time <= row.end; });
+}
+
 } // namespace
 
 KnownPartitions::KnownPartitions(const StoredPhenomenon& input, const InputView& its_view)
@@ -71,46 +96,46 @@ std::vector<Oid> KnownPartitions::remember_new() {
 }
 
 bool KnownPartitions::has_more_rows(Oid table, Time before, std::int64_t count) const {
-    std::int64_t found = 0;
+    bool has_more = false;
     ask_partition(stored, view, table, [&](const InputView& rows) {
-        rows.visit_ends(
-            distant_past, before, [&](Time) { ++found; }, count + 1);
+        has_more = has_rows(rows, rows.starting_within(distant_past, earlier_by(before, 1)), count + 1,
+                            [&](Span row) { return row.start < before; });
     });
-    return found > count;
+    return has_more;
 }
 
 Time KnownPartitions::last_lost_row(Time window_start, std::int64_t inserted) {
     Time last = distant_past;
-    for (Known& each : known) {
+    for (const Known& each : known) {
         const auto now = files.find(each.table);
         if (now != files.end() && now->second == each.file)
             continue;
+        Time last_end = each.last_end;
         if (each.table == stored.tracked_table)
             for (const auto& [day, tallied] : Tally(stored).days(stored.horizon.sealed_before))
                 if (tallied.present.rows > 0)
-                    each.last_end = tallied.present.ends.end;
-        const bool is_lost =
-            now == files.end() || (each.file && each.last_end >= stored.horizon.sealed_before &&
-                                   !has_more_rows(each.table, window_start, inserted));
+                    last_end = std::max(last_end, tallied.present.ends.end);
+        const bool is_lost = now == files.end() || (each.file && last_end >= stored.horizon.sealed_before &&
+                                                    !has_more_rows(each.table, window_start, inserted));
         if (is_lost)
-            last = std::max(last, std::min(each.last_end, earlier_by(window_start, 1)));
+            last = std::max(last, last_end);
         if (now == files.end())
             execute_on_catalogue("DELETE FROM phen_catalog.known_partition WHERE input_id = $1 AND id = $2",
                                  {sql_integer(stored.id), sql_integer(each.id)});
         else
             execute_on_catalogue(
-                "UPDATE phen_catalog.known_partition SET file = $3, last_end = $4 WHERE input_id = $1 AND id "
-                "= $2",
+                R"(UPDATE phen_catalog.known_partition SET file = $3, last_end = $4
+                   WHERE input_id = $1 AND id = $2)",
                 {sql_integer(stored.id), sql_integer(each.id), sql_integer(now->second),
-                 sql_time_or_null(is_lost || each.table == stored.tracked_table ? distant_past
-                                                                                : each.last_end)});
+                 sql_time(is_lost ? distant_past : each.last_end)});
     }
     return last;
 }
 
-// A table that is not partitioned has its last row in the tally.
 void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before) {
-    if (from >= before || !is_partitioned(input.tracked_table))
+    // A table that is not partitioned has the end of its last finished row in the tally.
+    const bool has_partitions = is_partitioned(input.tracked_table);
+    if (from >= before || !OidIsValid(input.tracked_table) || !(has_partitions || view.times.is_interval()))
         return;
     // The planner leaves out the partitions that can hold no such row.
     const Filter rows = view.touching(from, before);
@@ -128,12 +153,16 @@ void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time f
                          [&](const SqlRow& row) { known[row.oid(0)] = row.time(1, distant_past); });
     for (const auto& [table, was] : known) {
         Time last = distant_past;
-        ask_partition(input, view, table,
-                      [&](const InputView& own) { last = own.last_end(distant_past, before); });
+        ask_partition(input, view, table, [&](const InputView& own) {
+            if (has_row_across(own, before))
+                last = open_end;
+            else if (has_partitions)
+                last = own.last_end(distant_past, before);
+        });
         if (last != was)
             execute_on_catalogue("UPDATE phen_catalog.known_partition SET last_end = $3 WHERE input_id = $1 "
                                  "AND partition = $2::oid",
-                                 {sql_integer(input.id), sql_relation(table), sql_time_or_null(last)});
+                                 {sql_integer(input.id), sql_relation(table), sql_time(last)});
     }
 }
 

@@ -1,5 +1,6 @@
 // The tables that hold a source's rows. Attaching, detaching, dropping or truncating one fires no trigger, so
-// each is remembered with its file and its last row behind the window.
+// each is remembered with its file and its last row behind the window. If an interval reaches from there into
+// the window, that row's end is taken to be open.
 #pragma once
 
 #include "postgres/catalogue/input_view.hpp"
@@ -34,7 +35,7 @@ private:
     std::map<Oid, std::int64_t> files; // as they are now
 };
 
-// After rows that end in [from, before) have come behind the window.
+// After rows that touch [from, before) have come behind the window.
 void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before);
 
 void forget_partitions(std::int64_t input_id);

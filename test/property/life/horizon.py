@@ -69,7 +69,7 @@ class Horizon:
         self.deleted += [mark if mark.time < window else mark.blurred() for mark in rows]
         candidates = last_times(rows) | last_times([mark for mark in rows if mark.time < window])
         # An earlier transaction's last row is still the last that was deleted.
-        earlier = {mark.time for mark in self.deleted} - candidates
+        earlier = {mark.time for mark in self.deleted if mark.time > min(candidates)} - candidates
         options = set()
         for (low, high), time in ((option, time) for option in self.options for time in candidates | earlier):
             target = min(time, window - 1)

@@ -1,6 +1,7 @@
 """The oracle accepts the answers that the rules for the past give, and refuses their near misses."""
 
 import unittest
+from fractions import Fraction
 from copy import deepcopy
 
 from evaluator import OPEN, Row
@@ -9,7 +10,7 @@ from life.fixed import UNIT, story_of
 from life.model import Report
 from life.oracle import Fault, Oracle
 from life.steps import DURATION, THRESHOLD, Call, Define, Delete, Insert, Retain, SetParameter, Update
-from life.timeline import NEVER, Timeline
+from life.timeline import NEVER, SECOND, Timeline
 from life.verdicts import Detection
 
 TIMELINE = Timeline(unit=6 * 3600)
@@ -36,6 +37,10 @@ def pings(levels, unit=7, first_number=0):
 
 def purge(last):
     return Delete({"ping": [first + time for first in (0, 100) for time in range(last + 1)]})
+
+
+def just_before(time):
+    return Fraction(time) - Fraction(1, TIMELINE.unit * SECOND)
 
 
 class Play(unittest.TestCase):
@@ -131,18 +136,18 @@ class Rows(Play):
     def test_a_retention_moves_the_horizon_to_a_midnight(self):
         self.take(Retain(12))
         self.refuse("horizon", horizon=18, hot=self.TABLE)
-        self.accept(horizon=16, hot=self.TABLE)
+        self.accept(horizon=just_before(16), hot=self.TABLE)
 
     def test_a_purging_retention_removes_the_rows_before_the_horizon_and_no_others(self):
         self.take(Retain(12, purge=True))
         for left in ([22], [10, 16, 20, 22]):
-            report = self.report(horizon=16, hot=self.TABLE)
+            report = self.report(horizon=just_before(16), hot=self.TABLE)
             report.numbers = {"ping": left}
             with self.assertRaisesRegex(Fault, "retention"):
                 self.trial().take(Call("run", 30), report)
         report.numbers = {"ping": [20, 22]}
         self.oracle.take(Call("run", 30), report)
-        self.accept(horizon=16, hot=self.TABLE)
+        self.accept(horizon=just_before(16), hot=self.TABLE)
 
     def test_a_rewind_stops_at_the_horizon(self):
         self.take(purge(10))

@@ -57,8 +57,9 @@ class Table:
         return [row for row in rows if row.start is not None and not self.is_before_horizon(row)]
 
     def early_arrival(self) -> Row | None:
-        """A new row that is surely before the horizon."""
+        """A new row that is surely before the horizon. One with a NULL may have no entity to bear on."""
         new = (row for number, row in self.rows.items() if number not in self.seen and self.is_clear(row))
+        new = (row for row in new if None not in row.values)
         return next(filter(self.is_before_horizon, new), None) if self.reach[0] != NEVER else None
 
     def has_read_between(self, start: float, end: float) -> bool:
