@@ -11,6 +11,9 @@ SET datestyle = 'ISO';
 \i test/regress/page.sql
 \set page docs/sql-reference.md
 \i test/regress/page.sql
+\set page docs/past.md
+\i test/regress/page.sql
 
-SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels}'::text[]) stream;
-DROP TABLE ais, rooms, readings, openings, settings, stays;
+DROP VIEW story;
+SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels,bay}'::text[]) stream;
+DROP TABLE ais, rooms, readings, openings, settings, stays, reports, limits;
