@@ -1,13 +1,14 @@
 // A stream with every kind of node, whose values are all whole numbers, for code that runs with no server.
 #pragma once
 
-#include "engine/codec.hpp"
 #include "engine/query.hpp"
+#include "engine/storage/format1.hpp"
 #include "language/compiler.hpp"
 #include "language/parser.hpp"
 
 #include <algorithm>
 #include <deque>
+#include <map>
 
 namespace phen {
 
@@ -46,19 +47,34 @@ inline constexpr const char* sample_definitions = R"(
     state   any_stop         := start(stopped(_)) ~> end(stopped(_)).
 )";
 
-class SampleStream final : private Resolver, private Spelling, private Conditions {
+class SampleStream final : public Resolver, public Spelling, public Conditions {
 public:
-    SampleStream() : plan(phen::compile(parse(sample_definitions), *this, {})) {}
+    using Parameters = std::map<std::string, std::string>;
 
-    const Division& division(bool is_divided) const {
+    explicit SampleStream(const std::string& text = sample_definitions, Parameters values = {},
+                          const Beginnings& beginnings = {})
+        : parameters(std::move(values)), plan(phen::compile(parse(text), *this, {}, beginnings)) {}
+
+    const Division& division(bool is_divided = true) const {
         return *std::ranges::find(plan.divisions, is_divided,
                                   [](const Division& each) { return each.entity_type.has_value(); });
     }
 
-    Engine engine(const Division& part) { return {plan, part, *this}; }
-    Codec codec(const Division& part) {
-        return {plan, part, *this, part.entity_type ? value("7") : no_value};
+    std::size_t phenomenon(const std::string& name) const {
+        return static_cast<std::size_t>(std::ranges::find(plan.phenomena, name, &Phenomenon::name) -
+                                        plan.phenomena.begin());
     }
+
+    // Of the divided definitions.
+    const Output& definition(const std::string& name) const {
+        return *std::ranges::find(division().definitions, phenomenon(name), &Output::phenomenon);
+    }
+
+    Engine engine(const Division& part) { return {plan, part, *this}; }
+    Codec codec(const Division& part, std::set<Fingerprint> dormant = {}) {
+        return {plan, part, *this, std::move(dormant)};
+    }
+    Value entity(const Division& part) { return part.entity_type ? value("7") : no_value; }
 
     Value value(const std::string& text) {
         const auto place = std::ranges::find(texts, text) - texts.begin();
@@ -82,7 +98,10 @@ private:
     bool can_name_entities(ValueType /*type*/) override { return true; }
     bool is_function(const std::string& /*name*/) override { return false; }
     std::vector<std::string> function_names() override { return {}; }
-    std::optional<Parameter> parameter(const std::string& /*name*/) override { return std::nullopt; }
+    std::optional<Parameter> parameter(const std::string& name) override {
+        const auto found = parameters.find(name);
+        return found != parameters.end() ? std::optional(Parameter{found->second, number}) : std::nullopt;
+    }
     Value constant(const std::string& text, ValueType /*type*/, const Extent& /*extent*/) override {
         return value(text);
     }
@@ -104,6 +123,7 @@ private:
         solutions.push_back(binding);
     }
 
+    Parameters parameters;
     std::deque<std::string> texts;
 
 public:
