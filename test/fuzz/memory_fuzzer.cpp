@@ -1,9 +1,11 @@
-// Any bytes give either DamagedState, or working memory or history that the engine can go on from.
+// Any bytes give either DamagedState, or working memory or history that the engine can go on from. That
+// holds for today's format and for that of 0.1.0.
 //
 // An input is a byte of flags, and then an encoding without its checksum, which is added here so that it
 // stops nothing. There are no seed files: the mutator makes true encodings by running the engine.
 #include "engine/differences.hpp"
-#include "engine/rewind.hpp"
+#include "engine/storage/piece_cutter.hpp"
+#include "fuzz/format1_writer.hpp"
 #include "unit/sample_stream.hpp"
 
 #include <array>
@@ -19,10 +21,13 @@ namespace {
 constexpr unsigned is_divided = 1;
 constexpr unsigned is_history = 2;
 constexpr unsigned is_purged = 4;
+constexpr unsigned is_format1 = 8;
+constexpr unsigned flag_bits = 4; // the others give the time of a late row
 
 constexpr Time second = 1'000'000;
 constexpr Time step = 20 * second;
 constexpr Time stored_at = 3 * step;
+constexpr Time window_start = stored_at + 1;
 constexpr std::size_t checksum_bytes = 4;
 
 void require(bool holds, const char* promise) {
@@ -35,6 +40,13 @@ void require(bool holds, const char* promise) {
 SampleStream& stream() {
     static SampleStream sample;
     return sample;
+}
+
+const std::vector<Format1::Node>& layout_of(const Division& division) {
+    static std::map<const Division*, std::vector<Format1::Node>> layouts;
+    if (!layouts.contains(&division))
+        layouts[&division] = Format1::lay_out(stream().plan, division, stream());
+    return layouts[&division];
 }
 
 // Answers a query at `now`, on random rows from the step before it.
@@ -53,8 +65,9 @@ Answer advance(const Division& division, WorkingMemory& memory, Time now, std::m
         }
     }
     Answer answer = evaluate(stream().engine(division), memory, std::move(facts), {now, now + 1, purpose});
-    std::vector<Changes> changes(division.outputs.size());
-    collect_changes(division, answer, memory, changes);
+    for (const Output& output : division.outputs)
+        changes_to_table(division, output, answer, memory);
+    note_hidden_states(division, {}, answer, memory);
     return answer;
 }
 
@@ -67,7 +80,8 @@ Stored run_from_the_start(const Division& division, unsigned seed) {
     std::minstd_rand random(seed);
     Stored stored{empty_memory(division), History(division.nodes.size())};
     for (Time now = step; now <= stored_at; now += step)
-        merge_into(stored.history, advance(division, stored.memory, now, random).history, division);
+        for (Piece& piece : advance(division, stored.memory, now, random).pieces)
+            merge_into(stored.history, std::move(piece.history), division);
     return stored;
 }
 
@@ -89,16 +103,50 @@ void add_extreme_times(Stored& stored, unsigned seed) {
                 span.end = is_instant ? span.start : std::max(span.start, span.end);
             }
     };
-    for (NodeMemory& node : stored.memory) {
+    for (NodeMemory& node : stored.memory.nodes) {
         spoil(node.from);
         std::ranges::for_each(node.kept, spoil_all);
         spoil_all(node.stems);
-        spoil_all(node.reported);
     }
+    for (DefinitionMemory& definition : stored.memory.definitions)
+        spoil_all(definition.reported);
     for (NodeHistory& node : stored.history) {
         spoil_all(node.spans);
         spoil_all(node.waits);
+        std::ranges::for_each(node.released, spoil_all);
     }
+}
+
+std::string bytes_of(const Division& division, const Stored& stored, unsigned flags) {
+    const Value entity = stream().entity(division);
+    const bool of_history = (flags & is_history) != 0;
+    if ((flags & is_format1) != 0) {
+        Format1Writer writer(division, layout_of(division), stream(), entity);
+        return of_history ? writer.encode(stored.history) : writer.encode(stored.memory);
+    }
+    const Codec codec = stream().codec(division);
+    return of_history ? codec.encode(entity, Piece{stored.history, window_start}).bytes
+                      : codec.encode(entity, stored.memory);
+}
+
+// Throws DamagedState.
+Stored stored_in(const Division& division, const std::string& bytes, unsigned flags) {
+    const Value entity = stream().entity(division);
+    const bool of_history = (flags & is_history) != 0;
+    Stored stored{empty_memory(division, window_start), History(division.nodes.size())};
+    if ((flags & is_format1) != 0) {
+        const Format1 format(stream().plan, division, layout_of(division));
+        if (of_history)
+            stored.history = format.decode_history(stream(), entity, bytes);
+        else
+            stored.memory = format.decode_memory(stream(), entity, bytes, window_start);
+        stored.history = format.complete(stream(), stored.memory, std::move(stored.history));
+    } else if (of_history) {
+        stored.history = stream().codec(division).decode_history(entity, bytes);
+    } else {
+        stored.memory = stream().codec(division).decode_memory(entity, bytes);
+    }
+    return stored;
 }
 
 std::string true_input(unsigned seed) {
@@ -106,56 +154,81 @@ std::string true_input(unsigned seed) {
     Stored stored = run_from_the_start(division, seed);
     if (seed % 3 == 0)
         add_extreme_times(stored, seed);
-    const Codec codec = stream().codec(division);
-    const std::string bytes =
-        (seed & is_history) != 0 ? encode(codec, stored.history) : encode(codec, stored.memory);
+    const std::string bytes = bytes_of(division, stored, seed);
+    if (seed % 3 != 0)
+        stored_in(division, bytes, seed); // a seed that is refused would test little
     return static_cast<char>(seed) + bytes.substr(0, bytes.size() - checksum_bytes);
 }
 
-void check_round_trip(const Codec& codec, const Stored& stored) {
-    const WorkingMemory memory = decode_memory(codec, encode(codec, stored.memory));
-    const History history = decode_history(codec, encode(codec, stored.history));
-    for (std::size_t i = 0; i < memory.size(); ++i) {
-        const NodeMemory& original = stored.memory[i];
-        require(memory[i].from == original.from && memory[i].kept == original.kept &&
-                    memory[i].stems == original.stems && memory[i].reported == original.reported,
+void check_round_trip(const Division& division, const Stored& stored) {
+    const WorkingMemory memory = stored_in(division, bytes_of(division, stored, 0), 0).memory;
+    const History history = stored_in(division, bytes_of(division, stored, is_history), is_history).history;
+    for (std::size_t i = 0; i < memory.nodes.size(); ++i) {
+        const NodeMemory& again = memory.nodes[i];
+        const NodeMemory& original = stored.memory.nodes[i];
+        require(again.from == original.from && again.kept == original.kept && again.stems == original.stems,
                 "working memory survives being stored again");
         require(history[i].spans == stored.history[i].spans && history[i].waits == stored.history[i].waits,
                 "history survives being stored again");
     }
+    for (std::size_t i = 0; i < memory.definitions.size(); ++i)
+        require(memory.definitions[i].reported == stored.memory.definitions[i].reported,
+                "what was reported survives being stored again");
+}
+
+// A repair cuts the stored bytes, and reads parts of them that decoding passes over.
+void cut_piece(const Codec& codec, const RepairScope& scope, const Checkpoint& checkpoint,
+               const std::string& bytes) {
+    PieceCutter cutter(codec, scope.nodes, checkpoint);
+    std::optional<StoredPiece> rest;
+    try {
+        rest = cutter.cut(bytes, window_start);
+    } catch (const DamagedState&) {
+        return;
+    }
+    for (const std::string& left : {rest ? rest->bytes : "", cutter.remainder().bytes})
+        if (!left.empty())
+            codec.decode_history(stream().entity(codec.division), left);
 }
 
 // Does all that a run, phen_pending and a repair do with what they decode.
-void go_on_from(const Division& division, Stored stored, unsigned flags) {
+void go_on_from(const Division& division, Stored stored, const std::string& piece, unsigned flags) {
     std::minstd_rand random(flags);
-    const Time late_row = (flags >> 3) * 2 * second;
-    const InputPast past{(flags & is_purged) != 0 ? step : distant_past, late_row, late_row};
-    Checkpoint checkpoint =
-        rewind(stream().engine(division), stored.memory, stored.history,
-               {late_row, stored_at + 1, std::vector(stream().plan.phenomena.size(), past)});
-    advance(division, checkpoint.memory, stored_at, random);
-    encode(stream().codec(division), checkpoint.history);
+    const Codec codec = stream().codec(division);
+    const Value entity = stream().entity(division);
+    RepairScope scope = scope_of_change(
+        division, std::vector(division.nodes.size(), true),
+        std::vector(stream().plan.phenomena.size(), (flags & is_purged) != 0 ? step : distant_past));
+    scope.window_start = window_start;
+    scope.is_for_late_rows = true;
+    const auto read_pieces = [&](const PieceRequest& request) {
+        if (request.after < window_start && window_start <= request.until)
+            request.take(codec.decode_history(entity, piece, request.wanted(window_start)));
+    };
+    const Time late_row = static_cast<Time>(flags >> flag_bits) * 4 * second;
+    Checkpoint checkpoint = rewind(stream().engine(division), scope, stored.memory, late_row, read_pieces);
+    cut_piece(codec, scope, checkpoint, piece);
+    for (const Piece& more : advance(division, checkpoint.memory, stored_at, random).pieces)
+        codec.encode(entity, more);
 
     advance(division, stored.memory, stored_at + step, random, Purpose::list_incomplete);
-    encode(stream().codec(division), stored.memory);
+    codec.encode(entity, stored.memory);
 }
 
 void try_input(unsigned flags, std::string bytes) {
     stream().forget_values();
     const Division& division = stream().division((flags & is_divided) != 0);
-    const Codec codec = stream().codec(division);
-    Stored stored{empty_memory(division), History(division.nodes.size())};
     seal(bytes);
+    Stored stored;
     try {
-        if ((flags & is_history) != 0)
-            stored.history = decode_history(codec, bytes);
-        else
-            stored.memory = decode_memory(codec, bytes);
+        stored = stored_in(division, bytes, flags);
     } catch (const DamagedState&) {
         return;
     }
-    check_round_trip(codec, stored);
-    go_on_from(division, std::move(stored), flags);
+    check_round_trip(division, stored);
+    const bool is_piece = (flags & (is_history | is_format1)) == is_history;
+    const std::string piece = is_piece ? bytes : bytes_of(division, stored, is_history);
+    go_on_from(division, std::move(stored), piece, flags);
 }
 
 } // namespace
