@@ -13,7 +13,9 @@ SET datestyle = 'ISO';
 \i test/regress/page.sql
 \set page docs/past.md
 \i test/regress/page.sql
+\set page docs/errors.md
+\i test/regress/page.sql
 
 DROP VIEW story;
-SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels,bay}'::text[]) stream;
-DROP TABLE ais, rooms, readings, openings, settings, stays, reports, limits;
+SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels,bay,cars}'::text[]) stream;
+DROP TABLE ais, rooms, readings, openings, settings, stays, reports, limits, trips;

@@ -38,12 +38,15 @@ SELECT s.name AS stream, s.owner::text AS owner, s.step, s.window_size, s.resolu
                      ') need phen_refresh' END ||
            CASE WHEN inputs.stale = '{}' THEN ''
                 ELSE '; stale inputs (' || pg_catalog.array_to_string(inputs.stale, ', ') ||
-                     ') need phen_refresh' END AS status,
-       w.last_error, untracked.names AS untracked_inputs,
+                     ') need phen_refresh' END ||
+           CASE WHEN inputs.suspended = '{}' THEN ''
+                ELSE '; suspended (' || pg_catalog.array_to_string(inputs.suspended, ', ') || ')' END AS status,
+       coalesce(w.last_error, inputs.error) AS last_error, untracked.names AS untracked_inputs,
        (SELECT coalesce(pg_catalog.sum(pg_catalog.length(m.state)), 0)
         FROM phen_catalog.working_memory m WHERE m.stream_id = s.id) AS working_memory_bytes,
        CASE WHEN j.stream_id IS NOT NULL THEN coalesce(j.every, s.step) END AS every, j.clock, w.failures,
-       s.inexact_repairs, inputs.horizon, s.keep, s.follow_changes, s.on_error, inputs.stale AS stale_inputs
+       s.inexact_repairs, inputs.horizon, s.keep, s.follow_changes, s.on_error, inputs.stale AS stale_inputs,
+       inputs.suspended
 FROM phen_catalog.visible_stream s
 LEFT JOIN phen_catalog.sharding h ON h.stream_id = s.id
 LEFT JOIN phen_catalog.schedule j ON j.stream_id = s.id
@@ -53,9 +56,11 @@ CROSS JOIN LATERAL (
 ) untracked (names)
 CROSS JOIN LATERAL (
     SELECT pg_catalog.max(CASE WHEN s.format = 1 THEN p.purged_before ELSE p.horizon END),
-           coalesce(pg_catalog.array_agg(p.name ORDER BY p.name) FILTER (WHERE p.stale_from IS NOT NULL), '{}')
+           coalesce(pg_catalog.array_agg(p.name ORDER BY p.name) FILTER (WHERE p.stale_from IS NOT NULL), '{}'),
+           coalesce(pg_catalog.array_agg(p.name ORDER BY p.name) FILTER (WHERE p.suspended_for <> '' AND NOT p.is_input), '{}'),
+           pg_catalog.min(nullif(p.suspended_for, ''))
     FROM phen_catalog.phenomenon p WHERE p.stream_id = s.id
-) inputs (horizon, stale);
+) inputs (horizon, stale, suspended, error);
 COMMENT ON VIEW phen_streams IS 'Each stream''s settings, clock and health.';
 
 CREATE OR REPLACE VIEW phen_phenomena WITH (security_barrier) AS
@@ -86,3 +91,29 @@ SELECT s.name AS stream, r.shard, r.server, r.query_time, pg_catalog.now() - r.q
        r.status, r.last_error, r.every, r.clock
 FROM phen_catalog.visible_stream s, phen_catalog.shard_status(s.name) r;
 COMMENT ON VIEW phen_shards IS 'Each shard''s clock and health.';
+
+-- A view or a policy may show the stream's owner other rows than it shows the reader.
+CREATE VIEW phen_catalog.selectable_input AS
+SELECT p.id
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.phenomenon p ON p.stream_id = s.id AND p.is_input
+WHERE (SELECT pg_catalog.bool_and(
+                  CASE d.refobjsubid WHEN 0 THEN pg_catalog.has_any_column_privilege(c.oid, 'SELECT')
+                       ELSE pg_catalog.has_column_privilege(c.oid, d.refobjsubid::smallint, 'SELECT') END
+                  AND pg_catalog.has_schema_privilege(c.relnamespace, 'USAGE')
+                  AND (c.relkind IN ('r', 'p', 'm') AND NOT pg_catalog.row_security_active(c.oid)
+                       OR pg_catalog.pg_has_role(s.owner, 'USAGE')))
+       FROM pg_catalog.pg_rewrite r
+       JOIN pg_catalog.pg_depend d ON d.classid = 'pg_catalog.pg_rewrite'::regclass AND d.objid = r.oid
+                                  AND d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid <> r.ev_class
+       JOIN pg_catalog.pg_class c ON c.oid = d.refobjid
+       WHERE r.ev_class = p.relation::oid);
+COMMENT ON VIEW phen_catalog.selectable_input IS 'The inputs of which the current role may select all that their streams read.';
+
+CREATE VIEW phen_rejects WITH (security_barrier) AS
+SELECT s.name AS stream, r.input, r.time, r.row_values AS values, r.definition, r.error, r.rejected_at
+FROM phen_catalog.visible_stream s
+JOIN phen_catalog.reject r ON r.stream_id = s.id
+WHERE r.inputs <@ ARRAY(SELECT id FROM phen_catalog.selectable_input);
+COMMENT ON VIEW phen_rejects IS 'The latest rows on which a condition failed, and that runs skipped.';
+GRANT SELECT ON phen_rejects TO PUBLIC;

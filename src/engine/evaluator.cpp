@@ -64,7 +64,8 @@ std::vector<Binding> Evaluator::candidates(const Expression& expression, const B
     }
     if (expression.op == Operator::guard && expression.condition)
         for (const Binding& candidate : std::exchange(found, {}))
-            conditions.solve(node, *expression.condition, candidate, expression.scope.gives, found);
+            conditions.solve({node, operands}, *expression.condition, candidate, expression.scope.gives,
+                             found);
     restrict_to(found, binding, expression.scope.gives);
     return found;
 }

@@ -41,8 +41,8 @@ public:
     Series evaluate(const Expression& expression, const Binding& binding);
     Series read_operand(const Expression& reference, const Binding& binding);
 
-    bool holds(const Condition& condition, const Binding& binding) {
-        return conditions.holds(node, condition, binding);
+    bool holds(const Condition& condition, const Binding& binding, std::optional<Time> time = std::nullopt) {
+        return conditions.holds({node, operands, time}, condition, binding);
     }
     void note_change_at(Time time) { earliest_change = std::min(earliest_change, time); }
 

@@ -128,7 +128,7 @@ private:
         PlanNode owner;
         owner.definition = reason.definition;
         std::vector<Binding> solutions;
-        engine.conditions.solve(owner, *reason.part->condition, binding, VariableSet().set(), solutions);
+        engine.conditions.solve({owner}, *reason.part->condition, binding, VariableSet().set(), solutions);
         return solutions.empty() ? std::nullopt : std::optional(solutions.front());
     }
 

@@ -72,6 +72,7 @@ private:
 
     void advance(std::size_t index) {
         const PlanNode& node = engine.division.nodes[index];
+        const WorkingFor definition(engine.plan.phenomena[node.definition].number());
         const Upkeep& upkeep = upkeep_of(node);
         NodeMemory& own = memory.nodes[index];
         own.from = std::max(own.from, node.beginning.at);

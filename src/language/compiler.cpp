@@ -16,13 +16,13 @@ void check_input(Phenomenon& input, Resolver& resolver) {
         input.columns.push_back({input.statement.arguments[i].text, types[i]});
 }
 
-void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings) {
+void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings, const EntityColumns& fixed) {
     struct Members {
         std::optional<ValueType> entity_type;
         std::vector<std::size_t> definitions;
     };
     std::map<std::string, Members> divisions;
-    const auto entities = choose_entities(plan.phenomena, resolver);
+    const auto entities = choose_entities(plan.phenomena, resolver, fixed);
     for (std::size_t index = 0; index < plan.phenomena.size(); ++index) {
         if (!plan.phenomena[index].has_table())
             continue;
@@ -44,8 +44,9 @@ void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings) {
 
 } // namespace
 
-Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
-             const Beginnings& beginnings) {
+Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock, const Beginnings& beginnings,
+             const EntityColumns& entity_columns) {
+    static_assert(max_statements <= nobody);
     if (statements.size() > max_statements)
         throw DefinitionError(Fault::limit, statements[max_statements].name.extent,
                               "a stream can have at most " + std::to_string(max_statements) +
@@ -53,12 +54,13 @@ Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
     Plan plan;
     plan.phenomena = arrange_by_level(std::move(statements));
     for (Phenomenon& phenomenon : plan.phenomena) {
+        const WorkingFor statement(phenomenon.number());
         if (phenomenon.is_input())
             check_input(phenomenon, resolver);
         else
             check_definition(plan, phenomenon, resolver, clock);
     }
-    divide(plan, resolver, beginnings);
+    divide(plan, resolver, beginnings, entity_columns);
     return plan;
 }
 

@@ -5,9 +5,10 @@
 
 namespace phen {
 
-// Takes all of a stream's statements. Throws DefinitionError, or what the resolver throws.
+// Takes all of a stream's statements. If some are left out for now, `entity_columns` keeps the rest divided
+// as they were. Throws DefinitionError, or what the resolver throws.
 Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
-             const Beginnings& beginnings = {});
+             const Beginnings& beginnings = {}, const EntityColumns& entity_columns = {});
 
 // Lays the plan out again as if every other definition were hidden: one division, with one output.
 PartOperands narrow_to(Plan& plan, std::size_t definition, Resolver& resolver);

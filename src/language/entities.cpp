@@ -60,7 +60,8 @@ std::vector<Choices> find_choices(const std::vector<Phenomenon>& phenomena, Reso
 
 } // namespace
 
-std::vector<std::optional<Variable>> choose_entities(std::vector<Phenomenon>& phenomena, Resolver& resolver) {
+std::vector<std::optional<Variable>> choose_entities(std::vector<Phenomenon>& phenomena, Resolver& resolver,
+                                                     const EntityColumns& fixed) {
     const std::vector<Choices> known = find_choices(phenomena, resolver);
 
     std::map<Choice::value_type, std::size_t> votes;
@@ -90,6 +91,9 @@ std::vector<std::optional<Variable>> choose_entities(std::vector<Phenomenon>& ph
     });
 
     Choice chosen;
+    for (std::size_t i = 0; i < phenomena.size(); ++i)
+        if (const auto column = fixed.find(phenomena[i].name()); column != fixed.end())
+            chosen[i] = column->second;
     std::vector<std::optional<Variable>> entities(phenomena.size());
     for (const Candidate& candidate : candidates)
         if (!entities[candidate.phenomenon] && agree(chosen, *candidate.choice)) {

@@ -30,6 +30,7 @@ struct Phenomenon {
 
     const std::string& name() const { return statement.name.text; }
     Kind kind() const { return statement.kind; }
+    StatementNumber number() const { return statement.number; }
     bool is_input() const { return statement.is_input(); }
     bool has_time() const { return kind() != Kind::static_input && kind() != Kind::parameters; }
     bool has_table() const { return !is_input() && !statement.hidden; }
@@ -63,6 +64,9 @@ struct Beginning {
 
 // By the names of the division and the definition.
 using Beginnings = std::map<std::pair<std::string, std::string>, Beginning>;
+
+// For each input's name, the column that divides it among entities.
+using EntityColumns = std::map<std::string, std::size_t>;
 
 // A part of a formula that gives values to all its own variables, and so can be evaluated alone.
 struct PlanNode {

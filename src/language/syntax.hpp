@@ -2,6 +2,7 @@
 #pragma once
 
 #include "algebra/span.hpp"
+#include "language/attribution.hpp"
 
 #include <cstddef>
 #include <memory>
@@ -89,6 +90,7 @@ struct Statement {
     std::optional<Source> source; // inputs only
     Formula body;                 // definitions only
     Extent extent;                // from the first keyword to the full stop
+    StatementNumber number = nobody;
 
     bool is_input() const { return source.has_value(); }
 };

@@ -129,6 +129,15 @@ as_owner("CALL phen_run($stream, '2024-01-01 12:00');
 ok($coordinator->poll_query_until('postgres', $fast, '1,2,3,4,6,7,8'),
     'workers use the static inputs that were copied on request');
 as_owner("SELECT phen_unschedule($stream)");
+is(as_owner('SELECT status FROM phen_sharded_streams'), 'idle; stale inputs (limit_of) need phen_refresh',
+    'the coordinator shows that the edit has not reached the past');
+as_owner("SELECT phen_alter($stream, follow_changes => true), phen_retain($stream, '30 days')");
+as_owner("CALL phen_run($stream)");
+is(on_shards('SELECT follow_changes, keep, horizon::date FROM phen_streams'), join(' ', ('t|30 days|2023-12-03') x 2),
+    'follow_changes and a retention reach the shards');
+as_owner("CALL phen_rewind($stream, '2024-01-01 12:00')");
+is(on_shards('SELECT query_time FROM phen_streams'), join(' ', ('2024-01-01 12:00:00+00') x 2), 'and so does a rewind');
+as_owner("CALL phen_run($stream)");
 is(as_owner('SELECT count(every) FROM phen_shards; SELECT shards, query_time, status FROM phen_sharded_streams'),
     "0\n2|2024-01-02 00:00:00+00|idle", 'phen_unschedule stops them');
 

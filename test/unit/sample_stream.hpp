@@ -114,11 +114,11 @@ private:
     Value value_of(const std::string& text, ValueType /*type*/) override { return value(text); }
 
     // Every condition is true.
-    bool holds(const PlanNode& /*node*/, const Condition& /*condition*/,
+    bool holds(const Occasion& /*occasion*/, const Condition& /*condition*/,
                const Binding& /*binding*/) override {
         return true;
     }
-    void solve(const PlanNode& /*node*/, const Condition& /*condition*/, const Binding& binding,
+    void solve(const Occasion& /*occasion*/, const Condition& /*condition*/, const Binding& binding,
                const VariableSet& /*wanted*/, std::vector<Binding>& solutions) override {
         solutions.push_back(binding);
     }

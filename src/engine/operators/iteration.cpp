@@ -41,7 +41,7 @@ bool any_pair_meets(Evaluator& evaluator, const Expression& iteration, const Con
             Binding pair = *second.second;
             for (const PreviousValue& value : iteration.previous)
                 pair[value.earlier] = (*first.second)[value.current];
-            if (evaluator.holds(condition, pair))
+            if (evaluator.holds(condition, pair, second.first))
                 return true;
         }
     return false;

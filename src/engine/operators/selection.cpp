@@ -58,7 +58,7 @@ void list_selected(const Step& step, Time from) {
     for (const PendingStart& point : step.sources[0]->incomplete) {
         Binding binding = step.empty_binding();
         if (point.start >= from && step.operands[0].bind(point.key, binding) &&
-            (!condition || step.engine.conditions.holds(step.node, *condition, binding)))
+            (!condition || step.engine.conditions.holds({step.node, {}, point.start}, *condition, binding)))
             step.flow.incomplete.push_back({project(binding, step.node.columns), point.start});
     }
 }

@@ -182,6 +182,7 @@ WorkingMemory Codec::decode_memory(Value entity, std::string_view bytes) const {
     for (Section& section : archive.sections) {
         if (const std::optional<std::size_t> index = node_of(section.identity)) {
             const PlanNode& node = division.nodes[*index];
+            const WorkingFor definition(plan.phenomena[node.definition].number());
             NodeMemory& own = memory.nodes[*index];
             own.from = section.time;
             own.stems = decoder.table(section, 0, node, node.kind());

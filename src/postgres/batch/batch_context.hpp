@@ -13,7 +13,8 @@ struct BatchContext {
     BatchContext(Stream& stored, const CompiledStream& definitions)
         : stream(stored), compiled(definitions), plan(compiled.plan), dictionary(compiled.constants),
           expressions(compiled.expressions), static_inputs(compiled, dictionary),
-          solver(plan, dictionary, expressions, static_inputs) {}
+          faults(plan, dictionary, stream.on_error),
+          solver(plan, dictionary, expressions, static_inputs, faults) {}
 
     Engine engine(const Division& division) { return {plan, division, solver}; }
 
@@ -24,6 +25,7 @@ struct BatchContext {
     Dictionary dictionary;
     ReadyExpressions expressions;
     StaticInputs static_inputs;
+    Faults faults;
     Solver solver;
 };
 

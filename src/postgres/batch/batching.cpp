@@ -53,16 +53,20 @@ private:
 
     double estimate(Time until) const {
         double rows = 0;
-        for (const std::size_t input : inputs)
+        for (const std::size_t input : inputs) {
+            const WorkingFor source(context.plan.phenomena[input].number());
             rows += context.compiled.view(input).estimate_rows(new_rows(input, until));
+        }
         return rows;
     }
 
     Time nth_start(std::int64_t offset) const {
         Time time = scan.until;
-        for (const std::size_t input : inputs)
+        for (const std::size_t input : inputs) {
+            const WorkingFor source(context.plan.phenomena[input].number());
             time = std::min(
                 time, context.compiled.view(input).nth_start(new_rows(input, time), offset).value_or(time));
+        }
         return std::min(scan.until, std::max(time, later_by(after, 1)));
     }
 
@@ -90,9 +94,11 @@ Time newest_input_time(const CompiledStream& compiled) {
     Time newest = distant_past;
     for (std::size_t input = 0; input < compiled.plan.phenomena.size(); ++input)
         if (const Phenomenon& phenomenon = compiled.plan.phenomena[input];
-            phenomenon.is_input() && phenomenon.has_time())
+            phenomenon.is_input() && phenomenon.has_time()) {
+            const WorkingFor source(phenomenon.number());
             newest =
                 std::max(newest, compiled.view(input).newest_time(GetCurrentTransactionStartTimestamp()));
+        }
     return newest;
 }
 
@@ -112,6 +118,11 @@ bool Batcher::shrink() {
     return helps;
 }
 
+bool Batcher::go_alone() {
+    must_go_alone = std::exchange(has_workers, false);
+    return must_go_alone;
+}
+
 Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition* recognition) {
     // Evaluation copies what was read, so reading may use only part of the limit.
     const std::size_t heap_before = heap_in_use();
@@ -124,7 +135,9 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
     if (can_shrink) {
         BatchEnd end(context, scan, after, row_budget);
         scan.until = end.estimated();
-        if (recognition == nullptr || recognition->repair == nullptr || recognition->repair->repair.progress)
+        const bool is_short_repair =
+            recognition != nullptr && recognition->repair != nullptr && !recognition->repair->repair.progress;
+        if (!is_short_repair && !must_go_alone)
             workers = useful_workers(context.stream, context.compiled, end.expected_rows);
         if (workers > 0)
             after = end.start();
@@ -138,6 +151,7 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
         return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
     };
     for (;; workers = 0) {
+        has_workers = workers > 0;
         if (now_follows)
             scan.now = scan.until;
         std::optional<Reading> reading =
@@ -147,6 +161,7 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
         if (reading && workers == 0 && recognition != nullptr)
             recognition->evaluate(*reading, scan.until, [](const std::string&) { return true; });
         if (reading) {
+            has_workers = must_go_alone = false;
             // Each process has an allowance of its own.
             const auto affordable =
                 (workers + 1) * rows_seen * static_cast<std::int64_t>(allowance / 2 / (heap_used + 1));

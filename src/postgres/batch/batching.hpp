@@ -22,6 +22,9 @@ public:
     // After the last batch proved too large to evaluate. Returns false if a smaller one would not help.
     bool shrink();
 
+    // After the last batch failed. Returns false unless it had parallel workers, which the next will not.
+    bool go_alone();
+
 private:
     static constexpr std::int64_t first_budget = 2000000;
 
@@ -31,6 +34,8 @@ private:
     std::int64_t ceiling = settings::batch_rows;
     std::int64_t row_budget = std::min(ceiling, first_budget);
     std::int64_t rows_seen = 0; // of the last batch, by this process
+    bool has_workers = false;
+    bool must_go_alone = false;
 };
 
 } // namespace phen

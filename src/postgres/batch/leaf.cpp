@@ -11,8 +11,11 @@ constexpr auto unknown_slot = std::numeric_limits<FactStore::Slot>::max();
 
 Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
            const std::function<int(std::size_t)>& position)
-    : facts(&store), index(place), node(&division.nodes[place]), dictionary(&context.dictionary),
-      frame(context.plan.variables_of(*node), context.dictionary), key(node->columns.size()) {
+    : facts(&store), index(place), node(&division.nodes[place]),
+      statement(context.plan.phenomena[node->definition].number()), dictionary(&context.dictionary),
+      faults(&context.faults), frame(context.plan.variables_of(*node), context.dictionary),
+      key(node->columns.size()) {
+    const WorkingFor definition(statement);
     const std::optional<Condition>& condition = node->expression.condition;
     const Atom& atom = *leaf_atom(*node);
     const Phenomenon& input = context.plan.phenomena[atom.phenomenon];
@@ -45,7 +48,12 @@ void Leaf::add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row)
     for (const int position : way.positions)
         arguments.push_back(rows.value(row, position));
     const std::optional<Datum> datum =
-        way.sql != nullptr ? way.sql->evaluate({arguments.data(), arguments.size()}) : arguments[0];
+        way.sql != nullptr
+            ? faults->survive(*node, *way.source,
+                              [&] {
+                                  return way.sql->evaluate({arguments.data(), arguments.size()});
+                              })
+            : arguments[0];
     if (!datum)
         return;
     FactStore::Slot& slot = way.slots.find_or_add(static_cast<std::int64_t>(*datum), unknown_slot);
@@ -56,7 +64,8 @@ void Leaf::add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row)
     facts->add(slot);
 }
 
-void Leaf::sift(const RowBlock& rows) {
+void Leaf::sift(RowBlock& rows) {
+    working_for = statement;
     if (settings::fast_paths && goal != nullptr && goal->is_hopeless()) {
         passes.fill(false);
         return;
@@ -66,10 +75,14 @@ void Leaf::sift(const RowBlock& rows) {
     for (const ColumnUse& use : uses)
         for (std::size_t row = 0; row < rows.size(); ++row)
             passes[row] = passes[row] && !rows.is_null(row, use.position);
-    for (const auto [test, position] : strategy.tests)
+    for (const ColumnTest& test : strategy.tests)
         for (std::size_t row = 0; row < rows.size(); ++row)
-            if (passes[row])
-                passes[row] = test->is_true({&rows.value(row, position), 1});
+            if (passes[row]) {
+                rows.in_hand = row;
+                passes[row] = faults->survive(*node, *test.source, [&] {
+                    return test.sql->is_true({&rows.value(row, test.position), 1});
+                });
+            }
     if (auto* by_zone = std::get_if<SolveEachZone>(&strategy.rest))
         find_zones(*by_zone, rows);
 }

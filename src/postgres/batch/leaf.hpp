@@ -13,7 +13,7 @@ public:
          const std::function<int(std::size_t)>& position);
 
     // Does what can be done for all the rows at once. It comes before offer().
-    void sift(const RowBlock& rows);
+    void sift(RowBlock& rows);
 
     // Adds to the store's current row. Returns true if it may have left something in the memory context.
     bool offer(const RowBlock& rows, std::size_t row) {
@@ -23,6 +23,7 @@ public:
         }
         if (!passes[row])
             return false;
+        working_for = statement;
         if (auto* by_zone = std::get_if<SolveEachZone>(&strategy.rest))
             return add_by_zone(*by_zone, rows, row);
         if (auto* by_value = std::get_if<SlotByValue>(&strategy.rest))
@@ -57,7 +58,9 @@ private:
     FactStore* facts;
     std::size_t index;
     const PlanNode* node;
+    StatementNumber statement;
     Dictionary* dictionary;
+    Faults* faults;
     Frame frame;
     Goal* goal = nullptr;
     std::vector<ColumnUse> uses;

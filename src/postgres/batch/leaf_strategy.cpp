@@ -48,6 +48,7 @@ std::optional<SlotByValue> try_slot_by_value(const LeafShape& leaf, std::span<co
             row_variables_of(leaf)[variable])
             return std::nullopt;
         way.sql = &expressions[rest[0].sql.handle];
+        way.source = &rest[0].sql;
         way.type = &dictionary.type(way.sql->type());
         inputs = rest[0].sql.inputs;
     }
@@ -103,7 +104,7 @@ LeafStrategy choose_strategy(const LeafShape& leaf, Dictionary& dictionary, Read
         const std::optional<int> position = position_of(leaf, rest[0].sql.inputs[0]);
         if (!position)
             break;
-        strategy.tests.push_back({&expressions[rest[0].sql.handle], *position});
+        strategy.tests.push_back({&expressions[rest[0].sql.handle], *position, &rest[0].sql});
     }
 
     if (rest.empty() && columns_beside_entity(leaf) == 0)

@@ -24,6 +24,7 @@ struct ColumnUse {
 struct ColumnTest {
     const ReadyExpression* sql;
     int position;
+    const SqlExpression* source;
 };
 
 // The condition is solved for each row. This is right for any leaf.
@@ -40,6 +41,7 @@ struct SlotByValue {
     const ReadyExpression* sql; // null if it is the one argument itself
     std::vector<int> positions; // of the arguments
     NumberMap<FactStore::Slot> slots;
+    const SqlExpression* source = nullptr;
 };
 
 // The row next matters to one SQL test. If that proves to be a test of areas, rows in one zone fare the same

@@ -28,8 +28,9 @@ std::vector<RowStore::Column> whole_row() {
 } // namespace
 
 MemoryStore::MemoryStore(BatchContext& batch, const Division& stored)
-    : division(stored), codec(batch.plan, division, batch.dictionary), history(batch, codec), context(batch),
-      created("created", whole_row()),
+    : division(stored),
+      codec(batch.plan, division, batch.dictionary, batch.stream.dormant_identities(division)),
+      history(batch, codec), context(batch), created("created", whole_row()),
       changed("changed", {{"place", TIDOID}, {"state", BYTEAOID}, {"due", TIMESTAMPTZOID}}),
       discarded("discarded", {{"place", TIDOID}}), superseded("replaced", whole_row()) {}
 

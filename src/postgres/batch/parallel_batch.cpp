@@ -1,5 +1,6 @@
 #include "postgres/batch/parallel_batch.hpp"
 #include "postgres/batch/channel.hpp"
+#include "postgres/catalogue/culprit.hpp"
 #include "postgres/server/heap.hpp"
 
 extern "C" {
@@ -99,12 +100,8 @@ Channel channel_to_worker(BatchContext& context, ParallelContext* parallel, int 
     return {context.plan, context.dictionary, attach(Direction::to_leader), attach(Direction::to_worker)};
 }
 
-void work(dsm_segment* segment, shm_toc* contents) {
-    SharedBatch& job =
-        *server([&] { return static_cast<SharedBatch*>(shm_toc_lookup(contents, job_key, false)); });
-    const FixedSnapshot as_the_leader;
-    Stream stream = open_stream(NameStr(job.stream), Access::read);
-    const CompiledStream compiled = compile_stream(stream);
+void do_share(Stream& stream, SharedBatch& job, dsm_segment* segment, shm_toc* contents) {
+    const CompiledStream compiled = compile_for_run(stream);
     BatchContext context(stream, compiled);
     Channel leader = channel_to_leader(context, segment, contents);
     // A parameter may have changed since the leader read it. Then the leader does without this worker.
@@ -138,6 +135,14 @@ void work(dsm_segment* segment, shm_toc* contents) {
     Recognition recognition = pass ? Recognition(context, *pass) : Recognition(context, job.is_everyone_due);
     recognition.evaluate(reader.reading, job.until, own);
     leader.send_rows(recognition.unwritten());
+}
+
+void work(dsm_segment* segment, shm_toc* contents) {
+    SharedBatch& job =
+        *server([&] { return static_cast<SharedBatch*>(shm_toc_lookup(contents, job_key, false)); });
+    const FixedSnapshot as_the_leader;
+    Stream stream = open_stream(NameStr(job.stream), Access::read);
+    naming_culprit(stream, [&] { do_share(stream, job, segment, contents); });
 }
 
 SharedBatch& start_workers(ParallelContext* parallel, const SharedBatch& job) {

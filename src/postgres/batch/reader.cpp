@@ -13,17 +13,16 @@ constexpr int first_argument = 2; // after the two time columns
 
 struct ScanAbandoned {};
 
-class InputReader {
+class InputReader final : public Subject {
 public:
     InputReader(BatchContext& batch, std::size_t place, const Scan& wanted, Reading& result)
         : context(batch), input(place), view(context.compiled.view(place)), scan(wanted), reading(result),
           leaves(scan.divisions.size()) {
         const Phenomenon& phenomenon = context.plan.phenomena[input];
         const auto position = [&](std::size_t column) {
-            const std::string name = InputView::column(column);
-            if (std::ranges::find(columns, name) == columns.end())
-                columns.push_back(name);
-            return first_argument + static_cast<int>(std::ranges::find(columns, name) - columns.begin());
+            if (std::ranges::find(columns, column) == columns.end())
+                columns.push_back(column);
+            return first_argument + static_cast<int>(std::ranges::find(columns, column) - columns.begin());
         };
         for (std::size_t store = 0; store < scan.divisions.size(); ++store) {
             const Division& division = *scan.divisions[store];
@@ -48,7 +47,8 @@ public:
             return;
         Filter rows = view.touching(from, until);
         restrict_to_entities(rows, context, input, scan);
-        columns.insert(columns.begin(), view.time_list());
+        std::vector selected{view.time_list()};
+        std::ranges::transform(columns, std::back_inserter(selected), InputView::column);
         const Time earliest = std::max({from, context.stream.since, distant_past + 1});
         const Time counted_before =
             scan.moves_clock ? context.stream.window_start_after(scan.until) : distant_past;
@@ -63,13 +63,27 @@ public:
             add(row, *times);
         };
         const std::string sql =
-            "SELECT " + comma_separated(columns) + " FROM " + view.name + " WHERE " + rows.sql;
+            "SELECT " + comma_separated(selected) + " FROM " + view.name + " WHERE " + rows.sql;
         const BatchSnapshot one_moment;
         if (settings::fast_paths && !scan.entities && !view.times.is_interval())
             execute_by_pages(sql, rows.arguments, visit);
         else
             execute(sql, rows.arguments, visit);
         offer_block();
+    }
+
+    Suspect describe() const override {
+        const std::size_t row = block.in_hand;
+        Suspect suspect{
+            input, entity_type != nullptr ? block.entities[row] : no_value, block.spans[row].start, {}};
+        for (const std::size_t place : columns) {
+            const Column& column = context.plan.phenomena[input].columns[place];
+            const int position = first_argument + static_cast<int>(suspect.values.size());
+            suspect.values.push_back({column.name,
+                                      {block.value(row, position), block.is_null(row, position)},
+                                      &context.dictionary.type(column.type)});
+        }
+        return suspect;
     }
 
 private:
@@ -91,22 +105,32 @@ private:
                 block.is_null(row, entity_position)
                     ? no_value
                     : context.dictionary.intern(block.value(row, entity_position), *entity_type);
-        for (std::size_t store = 0; store < leaves.size(); ++store) {
-            FactStore& facts = reading.facts[store];
-            const bool is_divided = scan.divisions[store]->entity_type.has_value();
-            if (is_divided)
-                facts.expect(std::span(block.entities).first(block.size()));
-            for (Leaf& leaf : leaves[store])
-                leaf.sift(block);
-            for (std::size_t row = 0; !leaves[store].empty() && row < block.size(); ++row) {
-                facts.begin_row(is_divided ? block.entities[row] : no_value, block.spans[row]);
-                for (Leaf& leaf : leaves[store])
-                    if (leaf.offer(block, row))
-                        scratch.reset();
-                facts.end_row();
-            }
-        }
+        const WorkingFor each_leaf_in_turn(nobody);
+        context.faults.subject = this;
+        context.faults.fenced([&] {
+            for (std::size_t store = 0; store < leaves.size(); ++store)
+                if (!leaves[store].empty())
+                    offer_block(store, scratch);
+        });
         block.clear();
+    }
+
+    void offer_block(std::size_t store, const ScopedContext& scratch) {
+        FactStore& facts = reading.facts[store];
+        const bool is_divided = scan.divisions[store]->entity_type.has_value();
+        if (is_divided)
+            facts.expect(std::span(block.entities).first(block.size()));
+        for (Leaf& leaf : leaves[store])
+            leaf.sift(block);
+        for (std::size_t row = 0; row < block.size(); ++row) {
+            block.in_hand = row;
+            facts.begin_row(is_divided ? block.entities[row] : no_value, block.spans[row]);
+            for (Leaf& leaf : leaves[store])
+                if (leaf.offer(block, row))
+                    scratch.reset();
+            working_for = nobody;
+            facts.end_row();
+        }
     }
 
     BatchContext& context;
@@ -114,7 +138,7 @@ private:
     const InputView& view;
     const Scan& scan;
     Reading& reading;
-    std::vector<std::string> columns;
+    std::vector<std::size_t> columns;      // of the input, in the order they are read
     std::vector<std::vector<Leaf>> leaves; // for each division
     RowBlock block;
     int entity_position = 0;
@@ -164,6 +188,7 @@ bool Reader::read(std::size_t input, Time from, Time until) {
     // Only a preview may take the rows that a purge has left for all that there were.
     if (scan.respects_horizons)
         from = std::max(from, context.stream.stored(context.plan.phenomena[input]).horizon.sealed_before);
+    const WorkingFor source(context.plan.phenomena[input].number());
     try {
         InputReader(context, input, scan, reading).read(from, until, [&](Time start) {
             ++reading.rows;

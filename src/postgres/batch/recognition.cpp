@@ -95,11 +95,13 @@ void Recognition::evaluate(Part& part, const Engine& engine, const Round& round,
     for (const TableReader& reader : readers)
         reader.read(entities, decoded, round.is_partial ? round.until : open_end);
 
-    for (std::size_t i = 0; i < entities.size(); ++i) {
-        chunk_memory.reset();
-        advance(part, engine, round, entities[i], facts.take(facts.entity(entities[i])),
-                repair != nullptr ? std::move(decoded[i]) : decode(i), stored[i]);
-    }
+    context.faults.fenced([&] {
+        for (std::size_t i = 0; i < entities.size(); ++i) {
+            chunk_memory.reset();
+            advance(part, engine, round, entities[i], facts.take(facts.entity(entities[i])),
+                    repair != nullptr ? std::move(decoded[i]) : decode(i), stored[i]);
+        }
+    });
 }
 
 void Recognition::advance(Part& part, const Engine& engine, const Round& round, Value entity, Facts facts,
@@ -144,8 +146,11 @@ std::int64_t Recognition::write(Time query_time) {
     std::int64_t written = 0;
     for (Part& part : parts) {
         part.store.flush();
-        for (TableWriter& writer : part.writers)
-            written += writer.apply(query_time);
+        for (std::size_t i = 0; i < part.writers.size(); ++i) {
+            const WorkingFor definition(
+                context.plan.phenomena[part.store.division.outputs[i].phenomenon].number());
+            written += part.writers[i].apply(query_time);
+        }
     }
     return written;
 }

@@ -28,6 +28,7 @@ public:
 
     std::array<Span, capacity> spans{};
     std::array<Value, capacity> entities{};
+    std::size_t in_hand = 0; // the row that is being tested, for an error to name
 
 private:
     static constexpr std::size_t most_bytes = std::size_t{64} * 1024;

@@ -7,8 +7,8 @@
 namespace phen {
 namespace {
 
-constexpr std::array all_causes{Cause::late_rows, Cause::changes, Cause::definitions,
-                                Cause::refresh,   Cause::rebuild, Cause::rewind};
+constexpr std::array all_causes{Cause::late_rows, Cause::changes, Cause::definitions, Cause::refresh,
+                                Cause::rebuild,   Cause::rewind,  Cause::catching_up};
 
 Repair repair_in(const SqlRow& row) {
     Repair repair{row.text(0)};
@@ -104,6 +104,8 @@ std::string_view cause_name(Cause cause) {
         return "refresh";
     case Cause::rebuild:
         return "full refresh";
+    case Cause::catching_up:
+        return "catching up";
     case Cause::rewind:
         break;
     }
@@ -115,6 +117,13 @@ void add_changes(ChangedEntities& entities, const std::string& entity, Time time
     earliest = std::min(earliest, time);
 }
 
+Time earliest_of(const ChangedEntities& entities) {
+    Time earliest = open_end;
+    for (const auto& [entity, time] : entities)
+        earliest = std::min(earliest, time);
+    return earliest;
+}
+
 RepairQueue::RepairQueue(const Stream& of_stream) : stream(of_stream) {
     execute_on_catalogue(
         R"(SELECT division, cause, phenomena, changed_from, entities, entity_times, was_abandoned, plan, first_piece,
@@ -122,6 +131,13 @@ RepairQueue::RepairQueue(const Stream& of_stream) : stream(of_stream) {
            FROM phen_catalog.repair WHERE stream_id = $1 ORDER BY place)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) { repairs.push_back(repair_in(row)); });
     is_stored = !repairs.empty();
+}
+
+Time RepairQueue::earliest_change() const {
+    Time earliest = open_end;
+    for (const Repair& repair : repairs)
+        earliest = std::min(earliest, repair.changed_from);
+    return earliest;
 }
 
 bool RepairQueue::will_rebuild(const std::string& division) const {

@@ -14,6 +14,7 @@ enum class Cause : std::uint8_t {
     refresh,
     rebuild, // a refresh that also discards damaged state
     rewind,
+    catching_up, // of definitions that were suspended
 };
 
 std::string_view cause_name(Cause cause);
@@ -22,6 +23,7 @@ std::string_view cause_name(Cause cause);
 using ChangedEntities = std::map<std::string, Time>;
 
 void add_changes(ChangedEntities& entities, const std::string& entity, Time time);
+Time earliest_of(const ChangedEntities& entities);
 
 // Of a repair that commits on its way.
 struct RepairProgress {
@@ -55,6 +57,8 @@ public:
     bool is_empty() const { return repairs.empty(); }
     Repair& front() { return repairs.front(); }
     const Repair& front() const { return repairs.front(); }
+
+    Time earliest_change() const;
 
     // Whether one of them will rebuild the division's state.
     bool will_rebuild(const std::string& division) const;

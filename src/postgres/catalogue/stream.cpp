@@ -67,14 +67,19 @@ void read_phenomena(Stream& stream) {
     execute_on_catalogue(
         R"(SELECT id, name, definition, depends_on, relation, CASE WHEN relation = 0 THEN NULL ELSE computed_as END,
                   horizon, sealed_before, stale_from, stale_until, is_tallied, tracked_table, tracked_by,
-                  unusable_rows
+                  unusable_rows, entity_column, is_input, suspended_for, left_at, missed_from, retry_at
            FROM phen_catalog.phenomenon WHERE stream_id = $1 ORDER BY id)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {
             stream.phenomena.push_back(
                 {row.integer(0), row.text(1), row.text(2), row.texts(3), row.oid(4), fingerprint_in(row, 5),
                  Horizon{row.time(6, distant_past), row.time(7, distant_past)},
                  Span{row.time(8, open_end), row.time(9, distant_past)}, row.flag(10), row.oid(11),
-                 row.text(12), row.nulls[13] ? std::nullopt : std::optional(row.integer(13))});
+                 row.text(12), row.nulls[13] ? std::nullopt : std::optional(row.integer(13)),
+                 row.nulls[14] ? std::nullopt : std::optional<std::size_t>(row.integer(14)), row.flag(15),
+                 row.nulls[16]
+                     ? std::nullopt
+                     : std::optional(Suspension{row.text(16), row.time(17, open_end), row.time(18, open_end),
+                                                row.time(19, distant_past)})});
         });
     execute_on_catalogue(
         R"(SELECT division, name, identity, computed_as, nodes, begins_at, is_blind
@@ -131,8 +136,31 @@ StoredPhenomenon& Stream::stored(const Phenomenon& phenomenon) {
 std::vector<Statement> Stream::statements() const {
     std::vector<Statement> all;
     for (const StoredPhenomenon& phenomenon : phenomena)
-        std::ranges::move(parse(to_utf8(phenomenon.definition)), std::back_inserter(all));
+        for (Statement& statement : parse(to_utf8(phenomenon.definition))) {
+            statement.number = static_cast<StatementNumber>(std::min<std::size_t>(all.size(), nobody));
+            all.push_back(std::move(statement));
+        }
     return all;
+}
+
+std::set<std::string> Stream::with_dependents(const std::string& phenomenon) const {
+    std::set names{phenomenon};
+    for (std::size_t known = 0; known != names.size();) {
+        known = names.size();
+        for (const StoredPhenomenon& each : phenomena)
+            if (std::ranges::any_of(each.depends_on, [&](auto& used) { return names.contains(used); }))
+                names.insert(each.name);
+    }
+    return names;
+}
+
+std::set<Fingerprint> Stream::dormant_identities(const Division& division) const {
+    std::set<Fingerprint> identities;
+    if (has_suspended())
+        for (const auto& [names, part] : parts)
+            if (names.first == division.name)
+                identities.insert(part.nodes.begin(), part.nodes.end());
+    return identities;
 }
 
 std::vector<Time> Stream::horizons(const Plan& plan) {
@@ -221,16 +249,25 @@ void store_state(const StoredPhenomenon& stored) {
     const auto if_stale = [&](Time time) {
         return stored.is_stale() ? sql_time(time) : sql_null(TIMESTAMPTZOID);
     };
+    const Suspension suspension = stored.suspension.value_or(Suspension());
+    const auto if_suspended = [&](SqlValue value) {
+        return stored.suspension ? value : sql_null(value.type);
+    };
     execute_on_catalogue(
         R"(UPDATE phen_catalog.phenomenon
            SET (relation, computed_as, horizon, sealed_before, stale_from, stale_until, is_tallied, tracked_table,
-                tracked_by, unusable_rows) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+                tracked_by, unusable_rows, entity_column, suspended_for, left_at, missed_from, retry_at) =
+               ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)
            WHERE id = $1)",
         {sql_integer(stored.id), sql_relation(stored.relation), sql_fingerprint(stored.computed_as),
          sql_time_or_null(stored.horizon.shown), sql_time_or_null(stored.horizon.sealed_before),
          if_stale(stored.stale.start), if_stale(stored.stale.end), sql_flag(stored.is_tallied),
          sql_relation(stored.tracked_table), sql_text(stored.tracked_by),
-         stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID)});
+         stored.unusable_rows ? sql_integer(*stored.unusable_rows) : sql_null(INT8OID),
+         stored.entity_column ? sql_integer(static_cast<std::int64_t>(*stored.entity_column))
+                              : sql_null(INT8OID),
+         if_suspended(sql_text(suspension.error)), if_suspended(sql_time(suspension.left_at)),
+         if_suspended(sql_time(suspension.missed_from)), if_suspended(sql_time(suspension.retry_at))});
 }
 
 void store_clock(const Stream& stream) {
@@ -262,6 +299,7 @@ void store_parts(const Stream& stream) {
 void forget_phenomenon(std::int64_t id) {
     if (catalogue_is_current())
         for (const char* sql : {"DELETE FROM phen_catalog.input_day WHERE input_id = $1",
+                                "DELETE FROM phen_catalog.static_row WHERE input_id = $1",
                                 "DELETE FROM phen_catalog.deletion WHERE input_id = $1"})
             execute_on_catalogue(sql, {sql_integer(id)});
     for (const char* sql : {"DELETE FROM phen_catalog.change_log WHERE input_id = $1",
@@ -284,6 +322,7 @@ void forget_stream(std::int64_t id) {
     if (catalogue_is_current())
         for (const char* sql : {"DELETE FROM phen_catalog.part WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.repair WHERE stream_id = $1",
+                                "DELETE FROM phen_catalog.reject WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.superseded WHERE stream_id = $1"})
             execute_on_catalogue(sql, {sql_integer(id)});
     for (const char* sql : {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1",

@@ -5,6 +5,7 @@
 #include "language/resolver.hpp"
 
 #include <map>
+#include <set>
 
 #include "postgres/server/roles.hpp"
 
@@ -16,6 +17,14 @@ struct Horizon {
     Time sealed_before = distant_past;
 
     friend bool operator==(const Horizon&, const Horizon&) = default;
+};
+
+// See run/suspension.hpp.
+struct Suspension {
+    std::string error;           // empty while it catches up
+    Time left_at = open_end;     // the window's start, from where it has read no input
+    Time missed_from = open_end; // the earliest change that no repair has been queued for
+    Time retry_at = distant_past;
 };
 
 struct StoredPhenomenon {
@@ -36,7 +45,12 @@ struct StoredPhenomenon {
     Oid tracked_table = InvalidOid;
     std::string tracked_by;                    // the column whose values the triggers note
     std::optional<std::int64_t> unusable_rows; // when they were last counted
+    std::optional<std::size_t> entity_column;
 
+    bool is_input = false;
+    std::optional<Suspension> suspension;
+
+    bool is_suspended() const { return suspension && !suspension->error.empty(); }
     bool is_stale() const { return stale.start <= stale.end; }
 };
 
@@ -92,7 +106,14 @@ struct Stream {
     StoredPhenomenon* find(const std::string& utf8_name);
     StoredPhenomenon& stored(const Phenomenon& phenomenon);
 
+    // Each has its place in `phenomena` for a number.
     std::vector<Statement> statements() const;
+
+    std::set<std::string> with_dependents(const std::string& phenomenon) const;
+
+    bool has_suspended() const { return std::ranges::any_of(phenomena, &StoredPhenomenon::is_suspended); }
+    // What is filed under these must be kept, even if the plan has no use for it now.
+    std::set<Fingerprint> dormant_identities(const Division& division) const;
 
     // For each phenomenon, the time from which it can be recomputed. That is the latest of its inputs'. A
     // state input's intervals may go on from the very end of a lost one.

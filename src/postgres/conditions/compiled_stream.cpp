@@ -17,6 +17,7 @@ std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
         const auto found = compiled.views.find(statement.name.text);
         if (statement.kind != Kind::parameters || found == compiled.views.end())
             continue;
+        const WorkingFor input(statement.number);
         const InputView& view = found->second;
         execute("SELECT a1::pg_catalog.text, a2::pg_catalog.text FROM " + view.name +
                     " WHERE a1 IS NOT NULL AND a2 IS NOT NULL",
@@ -30,20 +31,16 @@ std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
     return parameters;
 }
 
-} // namespace
-
-CompiledStream compile_stream(Stream& stream) {
-    return compile_stream(stream, stream.statements(), nullptr);
-}
-
-CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
-                              const std::string* amendment) {
+CompiledStream compile_statements(Stream& stream, std::vector<Statement> statements,
+                                  const std::string* amendment, const EntityColumns& entity_columns) {
     const ScopedContext scratch;
     CompiledStream compiled;
     for (const Statement& statement : statements)
         if (const StoredPhenomenon* stored =
-                statement.is_input() ? stream.find(statement.name.text) : nullptr)
+                statement.is_input() ? stream.find(statement.name.text) : nullptr) {
+            const WorkingFor input(statement.number);
             compiled.views.try_emplace(statement.name.text, *stored, statement);
+        }
     if (!stream.parameters)
         stream.parameters = read_parameters(compiled, statements);
 
@@ -52,13 +49,35 @@ CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
     Beginnings beginnings;
     for (const auto& [names, part] : stream.parts)
         beginnings.emplace(names, part.beginning);
-    compiled.plan =
-        compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past}, beginnings);
+    compiled.plan = compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past},
+                            beginnings, entity_columns);
     if (stream.format == 1)
         for (const Division& division : compiled.plan.divisions)
             compiled.format1_layouts.push_back(Format1::lay_out(compiled.plan, division, resolver));
     compiled.constants = constants.contents();
     return compiled;
+}
+
+} // namespace
+
+CompiledStream compile_stream(Stream& stream) {
+    return compile_statements(stream, stream.statements(), nullptr, {});
+}
+
+CompiledStream compile_for_run(Stream& stream) {
+    std::vector<Statement> statements = stream.statements();
+    EntityColumns entity_columns;
+    if (std::erase_if(statements,
+                      [&](auto& each) { return stream.phenomena.at(each.number).is_suspended(); }) > 0)
+        for (const StoredPhenomenon& stored : stream.phenomena)
+            if (stored.entity_column)
+                entity_columns[to_utf8(stored.name)] = *stored.entity_column;
+    return compile_statements(stream, std::move(statements), nullptr, entity_columns);
+}
+
+CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
+                              const std::string* amendment) {
+    return compile_statements(stream, std::move(statements), amendment, {});
 }
 
 PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition) {
@@ -81,7 +100,7 @@ bool is_up_to_date(Stream& stream, const CompiledStream& compiled, const Divisio
                    const Output& output) {
     const std::optional<Format1> format1 = compiled.format1(division);
     const StoredPhenomenon& stored = stream.stored(compiled.plan.phenomena[output.phenomenon]);
-    return OidIsValid(stored.relation) &&
+    return OidIsValid(stored.relation) && !stored.suspension &&
            stored.computed_as == (format1 ? format1->fingerprint_of(output) : output.fingerprint);
 }
 

@@ -29,6 +29,8 @@ struct CompiledStream {
 
 // Call these while acting as the stream's owner.
 CompiledStream compile_stream(Stream& stream);
+// Leaves out what is suspended.
+CompiledStream compile_for_run(Stream& stream);
 // `amendment` is the text of those statements that are not yet the stream's.
 CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
                               const std::string* amendment);

@@ -52,6 +52,24 @@ std::string_view content_of(Datum datum) {
 
 } // namespace
 
+Datum datum_from_text(const std::string& text, const TypeInfo& type) {
+    return server([&] {
+        Oid function = InvalidOid;
+        Oid parameter = InvalidOid;
+        getTypeInputInfo(type.base, &function, &parameter);
+        return OidInputFunctionCall(function, pstrdup(text.c_str()), parameter, -1);
+    });
+}
+
+std::string text_from_datum(Datum datum, const TypeInfo& type) {
+    return server([&] {
+        Oid function = InvalidOid;
+        bool is_varlena = false;
+        getTypeOutputInfo(type.base, &function, &is_varlena);
+        return OidOutputFunctionCall(function, datum);
+    });
+}
+
 OwnedDatum::OwnedDatum(Datum datum, std::int16_t length, bool by_value) : word(datum) {
     if (by_value)
         return;
@@ -224,13 +242,7 @@ bool Dictionary::fits(Value value, const TypeInfo& type) const {
 }
 
 Value Dictionary::parse(const std::string& text, const TypeInfo& type) {
-    return intern(server([&] {
-                      Oid function = InvalidOid;
-                      Oid parameter = InvalidOid;
-                      getTypeInputInfo(type.base, &function, &parameter);
-                      return OidInputFunctionCall(function, pstrdup(text.c_str()), parameter, -1);
-                  }),
-                  type);
+    return intern(datum_from_text(text, type), type);
 }
 
 const std::string& Dictionary::text_of(Value value) {
@@ -239,12 +251,7 @@ const std::string& Dictionary::text_of(Value value) {
         return *entry.text;
     if (entry.type->base == INT8OID)
         return entry.text.emplace(std::to_string(DatumGetInt64(entry.datum.get())));
-    return entry.text.emplace(server([&] {
-        Oid function = InvalidOid;
-        bool is_varlena = false;
-        getTypeOutputInfo(entry.type->base, &function, &is_varlena);
-        return OidOutputFunctionCall(function, entry.datum.get());
-    }));
+    return entry.text.emplace(text_from_datum(entry.datum.get(), *entry.type));
 }
 
 Value Dictionary::value_of(const std::string& text, ValueType declared) {

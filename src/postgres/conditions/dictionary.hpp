@@ -29,6 +29,10 @@ struct TypeInfo {
     TypeCacheEntry* operations;
 };
 
+// By the type's own input and output functions. The datum is in the current memory context.
+Datum datum_from_text(const std::string& text, const TypeInfo& type);
+std::string text_from_datum(Datum datum, const TypeInfo& type);
+
 // A datum that owns its bytes. It is never compressed or external.
 class OwnedDatum {
 public:

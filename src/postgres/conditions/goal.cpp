@@ -45,7 +45,11 @@ bool Goal::gather(const Frame& frame, Arguments& arguments) const {
 
 bool Goal::passes(const Frame& frame) const {
     Arguments arguments;
-    return is_known_true || !gather(frame, arguments) || sql->is_true({arguments.data(), arguments.size()});
+    if (is_known_true || !gather(frame, arguments))
+        return true;
+    return sources->faults.survive(*node, condition->sql, [&] {
+        return sql->is_true({arguments.data(), arguments.size()});
+    });
 }
 
 bool Goal::solve(Frame& frame, Continuation next) {
@@ -93,7 +97,9 @@ bool Goal::solve_assignment(Frame& frame, Continuation next) {
     Arguments arguments;
     if (!gather(frame, arguments))
         return next();
-    const std::optional<Datum> result = sql->evaluate({arguments.data(), arguments.size()});
+    const std::optional<Datum> result = sources->faults.survive(*node, condition->sql, [&] {
+        return sql->evaluate({arguments.data(), arguments.size()});
+    });
     if (!result)
         return false;
 

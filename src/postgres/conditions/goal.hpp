@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "postgres/conditions/faults.hpp"
 #include "postgres/conditions/ready_expression.hpp"
 #include "postgres/conditions/static_index.hpp"
 
@@ -27,6 +28,7 @@ private:
 struct GoalSources {
     Dictionary& dictionary;
     ReadyExpressions& expressions;
+    Faults& faults;
     std::function<StaticIndex&(const PlanNode&, const Atom&)> index_for;
 };
 

@@ -74,7 +74,9 @@ bool Goal::solve_lookup(Frame& frame, std::span<Goal> following, Continuation ne
             frame.bind(arguments[column].variable.value_or(0), cell.datum.get(), table.type(column),
                        &cell.value);
         }
+        sources->faults.static_rows.push_back({&condition->atom, &table, row});
         const bool is_stopped = next();
+        sources->faults.static_rows.pop_back();
         for (const Value column : unknown)
             frame.unbind(arguments[column].variable.value_or(0));
         return is_stopped;

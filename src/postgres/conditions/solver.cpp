@@ -1,5 +1,4 @@
 #include "postgres/conditions/solver.hpp"
-
 #include "postgres/conditions/in_context.hpp"
 #include "postgres/server/settings.hpp"
 
@@ -8,11 +7,45 @@ extern "C" {
 }
 
 namespace phen {
+namespace {
+
+// The values that the engine is asking about.
+class Question final : public Subject {
+public:
+    Question(const Plan& whole, const GoalSources& of_goals, const Occasion& asked, const Binding& values)
+        : plan(whole), sources(of_goals), occasion(asked), binding(values) {
+        sources.faults.subject = this;
+    }
+
+    Suspect describe() const override {
+        const PlanNode& node = occasion.node;
+        Suspect suspect{std::nullopt,
+                        node.entity_column ? binding[node.columns[*node.entity_column]] : no_value,
+                        occasion.time_of(binding),
+                        {}};
+        for (Variable variable = 0; variable < binding.size(); ++variable)
+            if (binding[variable] != no_value) {
+                const VariableInfo& info = plan.variables_of(node)[variable];
+                const TypeInfo& type = sources.dictionary.type(info.type);
+                suspect.values.push_back(
+                    {info.name.text, {sources.dictionary.datum_of(binding[variable], type), false}, &type});
+            }
+        return suspect;
+    }
+
+private:
+    const Plan& plan;
+    const GoalSources& sources;
+    const Occasion& occasion;
+    const Binding& binding;
+};
+
+} // namespace
 
 Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,
-               StaticInputs& inputs, MemoryContext context)
+               StaticInputs& inputs, Faults& faults, MemoryContext context)
     : plan(solved),
-      static_inputs(inputs), sources{dictionary, expressions,
+      static_inputs(inputs), sources{dictionary, expressions, faults,
                                      [this](const PlanNode& node, const Atom& atom) -> StaticIndex& {
                                          return focus ? focus->index_for(node, atom)
                                                       : static_inputs.index_for(atom);
@@ -20,14 +53,14 @@ Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& exp
       scratch(context) {}
 
 Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,
-               StaticInputs& inputs)
-    : Solver(solved, dictionary, expressions, inputs, server([] {
+               StaticInputs& inputs, Faults& faults)
+    : Solver(solved, dictionary, expressions, inputs, faults, server([] {
                  return AllocSetContextCreate(CurrentMemoryContext, "phen condition", ALLOCSET_DEFAULT_SIZES);
              })) {}
 
 Solver::Solver(const Solver& general, const Division& division, std::span<const Value> entities)
     : Solver(general.plan, general.sources.dictionary, general.sources.expressions, general.static_inputs,
-             general.scratch) {
+             general.sources.faults, general.scratch) {
     constexpr std::size_t most_worth_listing = 10000;
     if (division.entity_type && entities.size() <= most_worth_listing && settings::fast_paths)
         focus.emplace(static_inputs, division, entities);
@@ -49,17 +82,22 @@ Frame& Solver::frame_for(const PlanNode& node, const Condition& condition, const
     return frame;
 }
 
-bool Solver::holds(const PlanNode& node, const Condition& condition, const Binding& binding) {
+bool Solver::holds(const Occasion& occasion, const Condition& condition, const Binding& binding) {
     MemoryContextReset(scratch);
     const InContext scope(scratch);
-    return goal(node, condition).holds(frame_for(node, condition, binding));
+    const Question question(plan, sources, occasion, binding);
+    Frame& frame = frame_for(occasion.node, condition, binding);
+    bool answer = false;
+    sources.faults.fenced([&] { answer = goal(occasion.node, condition).holds(frame); });
+    return answer;
 }
 
-void Solver::solve(const PlanNode& node, const Condition& condition, const Binding& binding,
+void Solver::solve(const Occasion& occasion, const Condition& condition, const Binding& binding,
                    const VariableSet& wanted, std::vector<Binding>& solutions) {
     MemoryContextReset(scratch);
     const InContext scope(scratch);
-    Frame& frame = frame_for(node, condition, binding);
+    const Question question(plan, sources, occasion, binding);
+    Frame& frame = frame_for(occasion.node, condition, binding);
     const auto add_solution = [&] {
         Binding& solution = solutions.emplace_back(binding);
         bool gives_values = false;
@@ -70,7 +108,7 @@ void Solver::solve(const PlanNode& node, const Condition& condition, const Bindi
             }
         return !gives_values; // any further solution would be the same
     };
-    goal(node, condition).solve(frame, Continuation(&add_solution));
+    sources.faults.fenced([&] { goal(occasion.node, condition).solve(frame, Continuation(&add_solution)); });
 }
 
 } // namespace phen

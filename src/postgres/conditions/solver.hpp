@@ -12,13 +12,14 @@ namespace phen {
 // be the plan's own.
 class Solver : public Conditions {
 public:
-    Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions, StaticInputs& inputs);
+    Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions, StaticInputs& inputs,
+           Faults& faults);
 
     // One that will be asked only about these entities of the division, and so may read less than `general`.
     Solver(const Solver& general, const Division& division, std::span<const Value> entities);
 
-    bool holds(const PlanNode& node, const Condition& condition, const Binding& binding) override;
-    void solve(const PlanNode& node, const Condition& condition, const Binding& binding,
+    bool holds(const Occasion& occasion, const Condition& condition, const Binding& binding) override;
+    void solve(const Occasion& occasion, const Condition& condition, const Binding& binding,
                const VariableSet& wanted, std::vector<Binding>& solutions) override;
 
     // For a caller that has a frame of its own.
@@ -26,7 +27,7 @@ public:
 
 private:
     Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions, StaticInputs& inputs,
-           MemoryContext context);
+           Faults& faults, MemoryContext context);
 
     // Binds the variables that the condition shares with the rest of its definition.
     Frame& frame_for(const PlanNode& node, const Condition& condition, const Binding& binding);

@@ -34,13 +34,19 @@ std::string is_among(const InputView& view, std::size_t column, std::span<const 
 
 StaticIndex& StaticInputs::index_for(const Atom& atom) {
     const std::size_t input = atom.phenomenon;
+    const WorkingFor reading(compiled.plan.phenomena[input].number());
     StaticTable& table =
         tables.try_emplace(input, compiled.view(input), Filter{"true", {}}, dictionary).first->second;
     return indexes.try_emplace(&atom, table, atom, home).first->second;
 }
 
+StaticTable& StaticInputs::replace(std::size_t input) {
+    return tables.try_emplace(input, compiled.view(input), Filter{"false", {}}, dictionary).first->second;
+}
+
 StaticIndex& FocusedInputs::index_for(const PlanNode& node, const Atom& atom) {
     const std::size_t input = atom.phenomenon;
+    const WorkingFor reading(whole.compiled.plan.phenomena[input].number());
     const std::optional<Variable> entity = entity_variable(whole.compiled.plan, division, node);
     const std::optional<std::size_t> column = entity ? column_of(atom, *entity) : std::nullopt;
     if (!column || whole.tables.contains(input))

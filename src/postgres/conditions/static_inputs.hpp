@@ -19,6 +19,9 @@ public:
 
     StaticIndex& index_for(const Atom& atom);
 
+    // Before the input is first needed: has it stand for an empty table, which the caller may fill.
+    StaticTable& replace(std::size_t input);
+
 private:
     friend class FocusedInputs;
 

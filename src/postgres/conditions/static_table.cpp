@@ -17,4 +17,12 @@ StaticTable::StaticTable(const InputView& view, const Filter& rows, Dictionary& 
             });
 }
 
+void StaticTable::add(std::span<const std::optional<std::string>> texts) {
+    for (std::size_t i = 0; i < types.size(); ++i)
+        cells.push_back(
+            {texts[i] ? OwnedDatum(datum_from_text(*texts[i], *types[i]), *types[i]) : OwnedDatum(),
+             !texts[i]});
+    ++row_count;
+}
+
 } // namespace phen

@@ -17,6 +17,9 @@ public:
     // `rows` narrows what is read.
     StaticTable(const InputView& view, const Filter& rows, Dictionary& values);
 
+    // A row in the text of each column's type.
+    void add(std::span<const std::optional<std::string>> texts);
+
     std::uint32_t size() const { return row_count; }
     const TypeInfo& type(std::size_t column) const { return *types[column]; }
     Cell& cell(std::uint32_t row, std::size_t column) { return cells[row * types.size() + column]; }

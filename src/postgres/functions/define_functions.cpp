@@ -9,6 +9,7 @@
 #include "postgres/batch/memory_store.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/catalogue/input_advice.hpp"
+#include "postgres/catalogue/rejects.hpp"
 #include "postgres/conditions/amendment.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/subtransaction.hpp"
@@ -39,6 +40,9 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
     if (keeps_table)
         return;
     untrack_input(stored.id, stored.tracked_table);
+    // Who may see them is judged by the inputs' present sources.
+    if (old != nullptr && old->is_input())
+        forget_rejects(stream.id);
     drop_relations({stored.relation}, false, "Drop what depends on " + quoted(stored.name) + " first.");
     // The source may have been made anew, with rows that no trigger saw.
     if (old != nullptr && old->is_input() && !OidIsValid(stored.relation))
@@ -100,6 +104,9 @@ void install(Stream& stream, const CompiledStream& compiled, const Names& given,
             used.insert(from_utf8(compiled.plan.phenomena[index].name()));
         add_parameter_inputs(phenomenon.statement.body, parameters, used);
         stored.depends_on.assign(used.begin(), used.end());
+        stored.entity_column = phenomenon.is_input() ? phenomenon.entity_column : std::nullopt;
+        if (stored.suspension)
+            stored.suspension->retry_at = distant_past;
         store_definition(stream, stored, phenomenon);
 
         if (phenomenon.has_table())
@@ -143,17 +150,6 @@ void define(Stream& stream, const std::string& text, const ResultRows& result) {
                         SqlValue{INT4OID, Int32GetDatum(phenomenon.level)}});
 }
 
-Names with_dependents(const Stream& stream, const std::string& name) {
-    Names names{name};
-    for (std::size_t known = 0; known != names.size();) {
-        known = names.size();
-        for (const StoredPhenomenon& phenomenon : stream.phenomena)
-            if (std::ranges::any_of(phenomenon.depends_on, [&](auto& used) { return names.contains(used); }))
-                names.insert(phenomenon.name);
-    }
-    return names;
-}
-
 void undefine(Stream& stream, const std::string& name, bool cascade) {
     const std::string hint = "Remove those first, or pass cascade => true to remove them too.";
     if (stream.find(to_utf8(name)) == nullptr) {
@@ -162,7 +158,7 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
         throw SqlError(ERRCODE_UNDEFINED_OBJECT, "stream " + quoted(stream.name) + " has no " + quoted(name),
                        nearest_name_hint(name, all));
     }
-    const Names doomed = with_dependents(stream, name);
+    const Names doomed = stream.with_dependents(name);
     std::vector<std::string> dependents;
     std::ranges::remove_copy(doomed, std::back_inserter(dependents), name);
     if (!dependents.empty() && !cascade)

@@ -114,6 +114,9 @@ PHEN_FUNCTION(phen_preview) {
     BatchContext context(stream, compiled);
     Preview preview(context);
     preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(compiled));
+    if (const std::vector<Reject> skipped = context.faults.rejects(); !skipped.empty())
+        report(WARNING, "the preview skipped rows on which a condition failed", {},
+               "The first error was: " + skipped.front().error + ".");
     preview.show(range_argument(fcinfo, 2), result);
     PG_RETURN_VOID();
 }

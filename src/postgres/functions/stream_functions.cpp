@@ -1,6 +1,7 @@
 // phen_create, phen_alter, phen_retain and phen_drop.
 #include "language/names.hpp"
 
+#include "postgres/batch/static_changes.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/times.hpp"
@@ -125,6 +126,9 @@ PHEN_FUNCTION(phen_alter_here) {
                             WHERE id = $1)",
                          {sql_integer(stream.id), sql_interval(step), sql_interval(window),
                           follow_changes_argument(fcinfo, 3), on_error_argument(fcinfo, 4)});
+    if (!PG_ARGISNULL(3) && !flag_argument(fcinfo, 3))
+        for (const StoredPhenomenon& phenomenon : stream.phenomena)
+            forget_static_rows(phenomenon);
     PG_RETURN_VOID();
 }
 

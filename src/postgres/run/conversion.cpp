@@ -211,7 +211,7 @@ void convert_from_format1(const Workplace& work, bool discards_damage) {
     }
     stream.format = stored_format;
     store_clock(stream);
-    work.compiled = compile_stream(stream);
+    work.compiled = compile_for_run(stream);
 }
 
 } // namespace phen

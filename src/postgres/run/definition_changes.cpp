@@ -63,9 +63,20 @@ bool is_under_way(const Workplace& work, const Division& division) {
     return progress && progress->plan == fingerprint_for_repairs(work.stream, work.compiled.plan, division);
 }
 
-std::size_t count_parts(const Stream& stream, const Division& division) {
+// Those that are left out of the plan for now keep their parts.
+bool is_replaced(Stream& stream, const Plan& plan, const Division& division,
+                 const StoredParts::key_type& part) {
+    const auto has_its_name = [&](const Output& each) {
+        return plan.phenomena[each.phenomenon].name() == part.second;
+    };
+    return part.first == division.name &&
+           (!stream.has_suspended() || std::ranges::any_of(division.definitions, has_its_name) ||
+            stream.find(part.second) == nullptr);
+}
+
+std::size_t count_parts(Stream& stream, const Plan& plan, const Division& division) {
     return static_cast<std::size_t>(std::ranges::count_if(
-        stream.parts, [&](const auto& part) { return part.first.first == division.name; }));
+        stream.parts, [&](const auto& part) { return is_replaced(stream, plan, division, part.first); }));
 }
 
 } // namespace
@@ -82,6 +93,7 @@ void review_definitions(const Workplace& work) {
     for (const Phenomenon& phenomenon : plan.phenomena)
         if (StoredPhenomenon& stored = stream.stored(phenomenon);
             phenomenon.has_table() && !OidIsValid(stored.relation)) {
+            const WorkingFor definition(phenomenon.number());
             ensure_table(stream, stored, phenomenon);
             store_state(stored);
         }
@@ -95,7 +107,7 @@ void review_definitions(const Workplace& work) {
     work.repairs.keep_only(divisions);
     if (has_new_beginnings) {
         store_parts(stream);
-        work.compiled = compile_stream(stream);
+        work.compiled = compile_for_run(stream);
     }
 
     for (const Division& division : plan.divisions) {
@@ -107,7 +119,7 @@ void review_definitions(const Workplace& work) {
             work.repairs.abandon(division.name);
         if (!changed.empty() && stream.has_run())
             work.repairs.add({division.name, Cause::definitions, std::move(changed)});
-        else if (!changed.empty() || count_parts(stream, division) != division.definitions.size())
+        else if (!changed.empty() || count_parts(stream, plan, division) != division.definitions.size())
             note_computed(stream, plan, division, division.definitions);
     }
 }
@@ -122,7 +134,8 @@ Fingerprint fingerprint_for_repairs(Stream& stream, const Plan& plan, const Divi
 
 void note_computed(Stream& stream, const Plan& plan, const Division& division,
                    std::span<const Output> definitions) {
-    std::erase_if(stream.parts, [&](const auto& part) { return part.first.first == division.name; });
+    std::erase_if(stream.parts,
+                  [&](const auto& part) { return is_replaced(stream, plan, division, part.first); });
     for (const Output& definition : definitions) {
         const Phenomenon& phenomenon = plan.phenomena[definition.phenomenon];
         const PlanNode& root = division.nodes[definition.node];

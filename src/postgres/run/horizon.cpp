@@ -92,6 +92,14 @@ public:
         move_horizon_to_row(stream, input, view, purged);
     }
 
+    // The rows that came while nothing read the input were never counted. If any row is lost, so may they be.
+    void seal_up_to_first_row() const {
+        Time first = stream.window_start;
+        view.visit_ends(
+            first_open(), first, [&](Time end) { first = floor_to_tick(end, stream.tick); }, 1);
+        move_horizon(stream, input, view, {first, first});
+    }
+
     // Goes back over the days that hold as many rows again as were once read for them.
     void take_in_reloads() const {
         const Time sealed = input.horizon.sealed_before;
@@ -143,6 +151,9 @@ void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputVi
     const bool is_read_again = review.reread_from || !notes.written.empty() || !notes.deleted.empty();
     if (!input.is_tallied || (is_read_again && reviewer.may_lack_rows(review.reread_from)))
         reviewer.audit();
+    const auto was_suspended = [](const StoredPhenomenon& each) { return each.suspension.has_value(); };
+    if (!input.is_tallied && input.horizon != before && std::ranges::any_of(stream.phenomena, was_suspended))
+        reviewer.seal_up_to_first_row();
     if (!std::exchange(input.is_tallied, true))
         store_state(input);
     if (review.is_refresh || notes.earliest_written() < input.horizon.sealed_before)
@@ -165,8 +176,11 @@ std::optional<Horizon> retained_horizon(const Stream& stream) {
     if (!stream.retention || !stream.has_run())
         return std::nullopt;
     const Time kept_from = as_timestamp(earlier_by(stream.query_time, stream.retention->keep));
-    const Time time = std::min({ceil_to_tick(start_of_day(kept_from), stream.tick),
-                                floor_to_tick(kept_from, stream.tick), stream.window_start});
+    Time time = std::min({ceil_to_tick(start_of_day(kept_from), stream.tick),
+                          floor_to_tick(kept_from, stream.tick), stream.window_start});
+    for (const StoredPhenomenon& phenomenon : stream.phenomena)
+        if (phenomenon.suspension)
+            time = std::min(time, phenomenon.suspension->left_at);
     return Horizon{time, time};
 }
 

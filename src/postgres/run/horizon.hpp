@@ -23,7 +23,8 @@ struct HorizonReview {
 void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                     const HorizonReview& review);
 
-// After a batch has moved the window. For each input that it read, `counters` has the rows that are now behind.
+// After a batch has moved the window. For each input that it read, `counters` has the rows that are now
+// behind.
 void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_window_start,
                       std::map<std::size_t, DayCounter>& counters);
 

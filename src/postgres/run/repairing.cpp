@@ -4,6 +4,7 @@
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/run/repairing.hpp"
 #include "postgres/run/rewinding.hpp"
+#include "postgres/run/suspension.hpp"
 #include "postgres/server/times.hpp"
 
 namespace phen {
@@ -44,9 +45,7 @@ private:
         Repair repair = std::move(repairs.front());
         repairs.finish_first();
         for (auto& [age, cohort] : cohorts) {
-            const Time earliest =
-                std::ranges::min_element(cohort, {}, &ChangedEntities::value_type::second)->second;
-            (repair.is_rewound ? repair.read_from : repair.changed_from) = earliest;
+            (repair.is_rewound ? repair.read_from : repair.changed_from) = earliest_of(cohort);
             repair.entities = std::move(cohort);
             repairs.add_first(repair);
         }
@@ -94,7 +93,7 @@ private:
             repairs.store(); // for parallel workers
         const RepairPass pass(stream, plan, repair);
         Time until = after;
-        with_retries(stream, work.compiled, batcher, [&](BatchContext& context) {
+        with_retries(work, batcher, [&](BatchContext& context) {
             Scan scan = pass.scan(context);
             Recognition recognition(context, pass);
             const std::int64_t read = batcher.read(context, scan, after, &recognition).rows;
@@ -141,6 +140,7 @@ bool work_on_repairs(const Workplace& work, Batcher& batcher) {
         return true;
     // Every change updates the stream's row, by which a transaction with an older snapshot learns of it.
     store_clock(work.stream);
+    note_missed(work.stream, work.repairs.earliest_change());
     Repairing repairing(work, batcher);
     while (!work.repairs.is_empty())
         if (!repairing.work_on_first())

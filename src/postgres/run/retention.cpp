@@ -1,10 +1,11 @@
 #include "postgres/run/retention.hpp"
 
 #include "postgres/run/horizon.hpp"
+#include "postgres/run/purge.hpp"
 
 namespace phen {
 
-void apply_retention(const Workplace& work) {
+void apply_retention(const Workplace& work, bool is_scheduled) {
     Stream& stream = work.stream;
     const Plan& plan = work.compiled.plan;
     const std::optional<Horizon> horizon = retained_horizon(stream);
@@ -20,6 +21,11 @@ void apply_retention(const Workplace& work) {
         if (has_moved)
             Tally(stored).forget(distant_past, start_of_day(edge));
     }
+    if (stream.retention && stream.retention->purges)
+        for (const Phenomenon& input : plan.phenomena)
+            if (input.is_input() && input.has_time())
+                purge(stream, stream.stored(input), work.compiled.views.at(input.name()),
+                      {edge, has_moved, has_moved || !is_scheduled});
     if (!has_moved)
         return;
     // A node that resumes at the horizon may need what ended just before it.

@@ -5,7 +5,8 @@
 
 namespace phen {
 
-// Moves the horizons, and drops what phen stored for the time before them. No repair may be waiting.
-void apply_retention(const Workplace& work);
+// Moves the horizons, drops what phen stored for the time before them, and purges. No repair may be waiting.
+// A scheduled run warns of what it cannot purge only when the horizons move.
+void apply_retention(const Workplace& work, bool is_scheduled);
 
 } // namespace phen

@@ -10,6 +10,8 @@
 #include "postgres/run/repairing.hpp"
 #include "postgres/run/retention.hpp"
 #include "postgres/run/run.hpp"
+#include "postgres/run/suspension.hpp"
+#include "postgres/server/subtransaction.hpp"
 #include "postgres/server/times.hpp"
 
 namespace phen {
@@ -34,6 +36,12 @@ void make_everyone_due(const Stream& stream) {
 Run::Run(std::string stream, std::optional<Time> until)
     : name(std::move(stream)), requested(until), started_at(GetCurrentTimestamp()),
       last_shown_at(started_at) {}
+
+Run Run::scheduled(std::string stream, std::optional<Time> until) {
+    Run run(std::move(stream), until);
+    run.is_scheduled = true;
+    return run;
+}
 
 Run Run::refresh(std::string stream, Time from) {
     Run run(std::move(stream), from);
@@ -63,11 +71,35 @@ bool Run::advance() {
     Stream stream = open_stream(name, Access::run);
     // The caller's snapshot may be from before the wait for the stream's lock.
     const FreshSnapshot of_the_batch;
+    Suspender suspender(is_scheduled);
+    if (batches == 0 || stream.on_error == OnError::stop)
+        suspender.wake(stream);
+    bool has_more = false;
+    const auto attempt_batch = [&] { naming_culprit(stream, [&] { has_more = try_batch(stream); }); };
+    // Stored state of the first format must be converted for all definitions at once.
+    if (stream.on_error == OnError::stop || stream.format != stored_format) {
+        attempt_batch();
+        return has_more;
+    }
+    for (const Run before = *this;; *this = before) {
+        try {
+            in_subtransaction(attempt_batch);
+            return has_more;
+        } catch (const Failed& failure) {
+            stream = open_stream(name, Access::run);
+            if (stream.phenomena.at(failure.culprit).is_suspended())
+                throw;
+            suspender.suspend(stream, failure);
+        }
+    }
+}
+
+bool Run::try_batch(Stream& stream) {
     RepairQueue repairs(stream);
     bool has_more = false;
     {
         const ActingAs owner(stream.owner, stream.schemas);
-        CompiledStream compiled = compile_stream(stream);
+        CompiledStream compiled = compile_for_run(stream);
         if (!target) {
             target = choose_target(stream, compiled);
             first_query_time = stream.query_time;
@@ -92,14 +124,19 @@ bool Run::advance(const Workplace& work) {
     const bool is_everyone_due = survey_inputs(work, refresh_from);
     if (refresh_from && stream.has_run())
         queue_refresh(work, *refresh_from);
+    note_missed(stream, refresh_from.value_or(open_end));
+    catch_up(work);
     review_definitions(work);
     is_queued = is_queued || goal == Goal::refresh;
 
     bool is_repaired = work_on_repairs(work, repair_batcher);
     if (is_repaired && goal == Goal::rewind && !std::exchange(is_queued, true)) {
         set_clock_back(work, target.value_or(open_end));
+        note_missed(stream, stream.window_start);
         is_repaired = work_on_repairs(work, repair_batcher);
     }
+    if (is_repaired)
+        note_caught_up(stream);
     if (!is_repaired || goal != Goal::run) {
         if (is_everyone_due)
             make_everyone_due(stream);
@@ -108,7 +145,7 @@ bool Run::advance(const Workplace& work) {
     // Another run may have gone further between two batches of this one.
     if (const Time until = std::max(target.value_or(distant_past), stream.query_time); until != distant_past)
         recognise(work, until, is_everyone_due);
-    apply_retention(work);
+    apply_retention(work, is_scheduled);
     return stream.query_time < target;
 }
 
@@ -118,7 +155,7 @@ void Run::recognise(const Workplace& work, Time until, bool is_everyone_due) {
     std::map<std::size_t, DayCounter> left_behind;
     std::int64_t written = 0;
     Time reached = until;
-    with_retries(stream, work.compiled, batcher, [&](BatchContext& context) {
+    with_retries(work, batcher, [&](BatchContext& context) {
         Scan scan = scan_of_all_divisions(plan, stream.window_start, until, until);
         scan.moves_clock = true;
         Recognition recognition(context, is_everyone_due);

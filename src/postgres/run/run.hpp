@@ -11,6 +11,7 @@ public:
     // Without `until`, it goes to the newest input that is not in the future.
     Run(std::string stream, std::optional<Time> until);
 
+    static Run scheduled(std::string stream, std::optional<Time> until);
     static Run refresh(std::string stream, Time from);
     static Run rewind(std::string stream, Time until);
 
@@ -21,6 +22,7 @@ public:
 private:
     enum class Goal : std::uint8_t { run, refresh, rewind };
 
+    bool try_batch(Stream& stream);
     bool advance(const Workplace& work);
     Time choose_target(const Stream& stream, const CompiledStream& compiled) const;
     void recognise(const Workplace& work, Time until, bool is_everyone_due);
@@ -29,6 +31,7 @@ private:
 
     std::string name;
     Goal goal = Goal::run;
+    bool is_scheduled = false;
     std::optional<Time> requested;
     std::optional<Time> target;
     bool is_queued = false; // whether the repairs of a refresh or a rewind have been

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "postgres/batch/static_changes.hpp"
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/run/horizon.hpp"
+#include "postgres/run/static_reach.hpp"
 #include "postgres/run/survey.hpp"
 #include "postgres/tracking/partitions.hpp"
 #include "postgres/tracking/tracking.hpp"
@@ -36,6 +36,15 @@ public:
           users(divisions_using(work.compiled.plan, input)) {}
 
     void run(std::optional<Time> reread_from, bool is_refresh) {
+        const WorkingFor source(phenomenon.number());
+        if (std::exchange(stored.entity_column, phenomenon.entity_column) != phenomenon.entity_column)
+            store_state(stored);
+        if (users.empty() && stream.has_suspended()) {
+            // Its notes wait for the suspended.
+            if (std::exchange(stored.is_tallied, false))
+                store_state(stored);
+            return;
+        }
         const Notes notes = collect_notes(stream, stored, phenomenon, view);
         work.counts.late += notes.late_rows;
         report_skipped(notes);
@@ -202,14 +211,13 @@ bool survey_inputs(const Workplace& work, std::optional<Time> refresh_from) {
         if (plan.phenomena[input].is_input() && plan.phenomena[input].has_time())
             InputSurvey(work, input).run(reread_from, refresh_from.has_value());
 
-    const std::vector<std::size_t> changed = changed_static_inputs(stream, work.compiled);
-    for (const std::size_t input : changed) {
-        if (stream.follows_changes)
-            repair_users_of(work, input, distant_past);
-        else
+    const StaticChanges changed = changed_static_inputs(stream, work.compiled);
+    if (stream.follows_changes)
+        repair_static_changes(work, changed);
+    else
+        for (const auto& [input, rows] : changed)
             mark_stale(stream.stored(plan.phenomena[input]),
                        {distant_past, earlier_by(stream.window_start, 1)});
-    }
     review_staleness(work, refresh_from);
     for (std::size_t i = 0; i < was_stale.size(); ++i)
         if (const StoredPhenomenon& input = stream.phenomena[i]; input.is_stale() && !was_stale[i])

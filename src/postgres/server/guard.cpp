@@ -146,6 +146,19 @@ Datum enter_cpp(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo) {
     pg_unreachable();
 }
 
+ServerError current_exception_as_error() {
+    const Failure failure = describe_current_exception();
+    try {
+        if (failure.original == nullptr)
+            server([&] { emit(ERROR, failure); });
+    } catch (const ServerError& error) {
+        // It is raised again later, when the callers add their context once more.
+        error.data->context = nullptr;
+        return error;
+    }
+    return ServerError(failure.original);
+}
+
 void report(int level, const std::string& message, const std::string& hint, const std::string& detail) {
     const int sqlstate = level >= WARNING ? ERRCODE_WARNING : ERRCODE_SUCCESSFUL_COMPLETION;
     const Failure content{nullptr, sqlstate, message.c_str(), or_null(hint), or_null(detail)};

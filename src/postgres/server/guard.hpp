@@ -53,6 +53,9 @@ auto server(Action action) {
 // Runs C++ for the server, and raises any exception as an error once every destructor has run.
 Datum enter_cpp(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);
 
+// In a handler: the error that enter_cpp() would raise.
+ServerError current_exception_as_error();
+
 // Sends a NOTICE, WARNING or LOG message.
 void report(int level, const std::string& message, const std::string& hint = {},
             const std::string& detail = {});

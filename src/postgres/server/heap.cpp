@@ -2,13 +2,34 @@
 
 #include "postgres/server/settings.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <cstring>
 #include <malloc.h>
 
 namespace phen {
 namespace {
 
 std::size_t bytes_in_use = 0;
+std::array<std::size_t, nobody + 1> bytes_held{}; // for each statement
+
+// A block's last bytes say whom it was allocated for.
+std::byte* label_of(void* block, std::size_t usable) {
+    return static_cast<std::byte*>(block) + usable - sizeof(StatementNumber);
+}
+
+StatementNumber largest_holder(std::size_t wanted) {
+    StatementNumber largest = nobody;
+    std::size_t most = 0;
+    for (StatementNumber statement = 0; statement < nobody; ++statement)
+        if (const std::size_t bytes = bytes_held[statement] + (statement == working_for ? wanted : 0);
+            bytes > most) {
+            most = bytes;
+            largest = statement;
+        }
+    return largest;
+}
 
 } // namespace
 
@@ -27,16 +48,25 @@ std::size_t heap_limit() {
 void* operator new(std::size_t size) {
     const std::size_t limit = phen::heap_limit();
     if ((size > limit || phen::bytes_in_use > limit - size) && !phen::UnlimitedHeap::is_held())
-        throw phen::HeapLimitReached();
-    void* block = std::malloc(size == 0 ? 1 : size);
+        throw phen::HeapLimitReached(phen::largest_holder(std::min(size, limit)));
+    void* block = std::malloc(std::max(size, size + sizeof phen::working_for));
     if (block == nullptr)
         throw std::bad_alloc();
-    phen::bytes_in_use += malloc_usable_size(block);
+    const std::size_t usable = malloc_usable_size(block);
+    std::memcpy(phen::label_of(block, usable), &phen::working_for, sizeof phen::working_for);
+    phen::bytes_in_use += usable;
+    phen::bytes_held[phen::working_for] += usable;
     return block;
 }
 
 void operator delete(void* block) noexcept {
-    phen::bytes_in_use -= malloc_usable_size(block);
+    if (block == nullptr)
+        return;
+    const std::size_t usable = malloc_usable_size(block);
+    phen::StatementNumber holder = phen::nobody;
+    std::memcpy(&holder, phen::label_of(block, usable), sizeof holder);
+    phen::bytes_in_use -= usable;
+    phen::bytes_held[std::min(holder, phen::nobody)] -= usable;
     std::free(block);
 }
 

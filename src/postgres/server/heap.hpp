@@ -1,12 +1,18 @@
 // Counts this library's C++ heap against phen.memory_limit, since work_mem does not see it.
 #pragma once
 
-#include <cstddef>
+#include "language/attribution.hpp"
+
 #include <new>
 
 namespace phen {
 
-class HeapLimitReached : public std::bad_alloc {};
+class HeapLimitReached : public std::bad_alloc {
+public:
+    explicit HeapLimitReached(StatementNumber statement = nobody) : largest_holder(statement) {}
+
+    StatementNumber largest_holder;
+};
 
 std::size_t heap_in_use();
 std::size_t heap_limit();

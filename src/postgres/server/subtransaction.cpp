@@ -30,7 +30,17 @@ void in_subtransaction(const std::function<void()>& action) {
     leave(ReleaseCurrentSubTransaction);
 }
 
+void restart_subtransaction() {
+    MemoryContext context = CurrentMemoryContext;
+    server([] {
+        RollbackAndReleaseCurrentSubTransaction();
+        BeginInternalSubTransaction(nullptr);
+    });
+    MemoryContextSwitchTo(context);
+}
+
 bool attempt(const std::function<void()>& action) {
+    const WorkingFor whoever_it_was(working_for);
     if (IsInParallelMode())
         return false;
     try {

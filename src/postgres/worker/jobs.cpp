@@ -160,7 +160,8 @@ private:
         if (schedule.is_restored)
             confirm_restored(schedule);
         const Time wall_time = std::max<Time>(GetCurrentTransactionStartTimestamp(), schedule.query_time);
-        return run.emplace(name, schedule.follows_wall_clock ? std::optional(wall_time) : std::nullopt);
+        return run.emplace(
+            Run::scheduled(name, schedule.follows_wall_clock ? std::optional(wall_time) : std::nullopt));
     }
 
     const Job& job;

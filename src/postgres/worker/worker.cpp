@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "postgres/server/guard.hpp"
+#include "postgres/server/blame.hpp"
 #include "postgres/worker/jobs.hpp"
 
 extern "C" {
@@ -120,8 +120,7 @@ void record_current_error() {
     const ErrorData* error = CopyErrorData();
     EmitErrorReport();
     FlushErrorState();
-    const char* text =
-        error->hint != nullptr ? psprintf("%s. %s", error->message, error->hint) : error->message;
+    const char* text = in_one_line(*error);
     AbortOutOfAnyTransaction();
     const JobBoard board;
     if (Job* job = release_job(board, true)) {
