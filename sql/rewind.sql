@@ -12,7 +12,8 @@ CREATE FUNCTION against_a_run_to(until timestamptz) RETURNS text LANGUAGE plpgsq
 DECLARE
     differences bigint;
 BEGIN
-    PERFORM phen_create('clean'), phen_define('clean', 'input event ais(mmsi, sog) from whole at ts.' || definitions());
+    PERFORM phen_create('clean');
+    PERFORM phen_define('clean', 'input event ais(mmsi, sog) from whole at ts.' || definitions());
     CALL phen_run('clean', until);
     SELECT count(*) INTO differences FROM detections('sea') a FULL JOIN detections('clean') b ON a = b WHERE a IS NULL OR b IS NULL;
     PERFORM phen_drop('clean');

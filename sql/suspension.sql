@@ -24,7 +24,8 @@ BEGIN
     UPDATE switches SET works = true;
     INSERT INTO ais SELECT * FROM reports(0, 430);
     CALL start_stream('sea');
-    PERFORM phen_alter('sea', on_error => 'skip'), phen_define('sea', more);
+    PERFORM phen_alter('sea', on_error => 'skip');
+    PERFORM phen_define('sea', more);
     CALL phen_run('sea');
 END
 $$;
@@ -79,7 +80,7 @@ RESET client_min_messages;
 -- A dropped function, a dropped source, a missing parameter, and a constraint on a detection table.
 CREATE FUNCTION is_slow(real) RETURNS boolean IMMUTABLE RETURN $1 < 5;
 CREATE TABLE limits (name, value) AS VALUES ('top', 20);
-CALL start_over($$input event alarm(mmsi) from alarms at ts. input parameters from limits.
+CALL start_over($$input event alarm(mmsi) from alarms at ts. input parameters setting(name, value) from limits.
                   state slow(V) := ais(V, S) and is_slow(S) ~> ais(V, _).
                   event alarmed(V) := alarm(V) in stopped(V).
                   event too_fast(V) := ais(V, S) and S > $top.$$);

@@ -54,12 +54,12 @@ std::vector<SourceReader> readers_of(Oid source) {
                UNION ALL SELECT inhparent, inhrelid FROM pg_inherits),
            beneath (id) AS (SELECT $1::oid UNION SELECT lower FROM reads JOIN beneath ON upper = id),
            above (id) AS (TABLE beneath UNION SELECT upper FROM reads JOIN above ON lower = id)
-           SELECT s.id, s.name, p.sealed_before, p.relation
+           SELECT s.name, p.sealed_before, p.relation
            FROM phen_catalog.phenomenon p JOIN phen_catalog.stream s ON s.id = p.stream_id
            WHERE p.is_input AND p.relation::oid IN (TABLE above) ORDER BY s.name, p.id)",
         {sql_relation(source)}, [&](const SqlRow& row) {
-            readers.push_back({row.integer(0), row.text(1), row.time(2, distant_past), std::nullopt});
-            views.push_back(row.oid(3));
+            readers.push_back({row.text(0), row.time(1, distant_past), std::nullopt});
+            views.push_back(row.oid(2));
         });
     for (std::size_t i = 0; i < readers.size(); ++i)
         readers[i].end_column = end_column_in(source, views[i]);

@@ -6,7 +6,6 @@
 namespace phen {
 
 struct SourceReader {
-    std::int64_t stream_id;
     std::string stream;
     Time sealed_before; // it needs no row that ends before this
     // The source's column that holds that end, if it is one of them.

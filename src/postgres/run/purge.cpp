@@ -56,7 +56,7 @@ public:
     void warn(const std::string& why, const std::string& hint = {}) const {
         if (order.warns)
             report(WARNING,
-                   "stream " + quoted(stream.name) + " cannot purge all the old rows of input " +
+                   "stream " + quoted(stream.name) + " cannot purge the old rows of input " +
                        quoted(input.name),
                    hint, why);
     }
@@ -65,15 +65,16 @@ private:
     bool find_limits() {
         limits[source.columns.back()] = order.before;
         for (const SourceReader& reader : readers_of(source.table)) {
-            const bool needs_all = !reader.end_column || reader.sealed_before == distant_past;
-            if (needs_all || reader.sealed_before < order.before)
-                warn(reader.stream_id == stream.id ? "Another of its inputs reads the same rows."
-                                                   : "Stream " + quoted(reader.stream) + " still needs them.",
-                     reader.end_column && reader.sealed_before == distant_past
-                         ? "A stream needs all its input until it has a retention of its own."
-                         : "");
-            if (needs_all)
+            if (!reader.end_column) {
+                warn("An input of stream " + quoted(reader.stream) +
+                     " reads them, and not by a time column of theirs.");
                 return false;
+            }
+            if (reader.sealed_before == distant_past) {
+                warn("Stream " + quoted(reader.stream) + " still needs them.",
+                     "A stream needs all its input until it has a retention of its own, and has run.");
+                return false;
+            }
             Time& limit = limits.try_emplace(*reader.end_column, order.before).first->second;
             limit = std::min(limit, reader.sealed_before);
         }
