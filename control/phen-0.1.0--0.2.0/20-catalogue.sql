@@ -54,7 +54,7 @@ CREATE TABLE phen_catalog.part (
     computed_as bigint,
     nodes       bigint[] NOT NULL,
     begins_at   timestamptz,
-    is_blind    boolean NOT NULL,
+    blind_until timestamptz NOT NULL,
     PRIMARY KEY (stream_id, division, name)
 );
 COMMENT ON TABLE phen_catalog.part IS 'For each definition in each division, what the stored state was computed from.';
@@ -106,6 +106,9 @@ CREATE TABLE phen_catalog.input_day (
     once_read bigint NOT NULL,
     first_end timestamptz,
     last_end  timestamptz,
+    -- So many intervals reached across this time, when some of them were lost.
+    crossed_at  timestamptz,
+    rows_across bigint NOT NULL DEFAULT 0,
     PRIMARY KEY (input_id, day)
 ) WITH (fillfactor = 50);
 COMMENT ON TABLE phen_catalog.input_day IS 'How many rows behind the window each input has, and has had, for each day of UTC.';
@@ -119,7 +122,8 @@ CREATE TABLE phen_catalog.deletion (
 );
 COMMENT ON TABLE phen_catalog.deletion IS 'Rows deleted after the horizon, by the day of each transaction''s last one.';
 
-ALTER TABLE phen_catalog.known_partition ADD file bigint, ADD last_end timestamptz, SET (fillfactor = 50);
+ALTER TABLE phen_catalog.known_partition ADD file bigint, ADD last_end timestamptz,
+    ADD rows_across bigint NOT NULL DEFAULT 0, SET (fillfactor = 50);
 COMMENT ON TABLE phen_catalog.known_partition IS
     'The tables that hold each source''s rows, each with its file and its last row behind the window.';
 

@@ -58,8 +58,11 @@ enum class Method : std::uint8_t {
 // Where a definition starts that was added, or whose text changed, when there was a horizon.
 struct Beginning {
     Time at = distant_past;
-    // Some part of it looks back at rows from before then, and so knows nothing until an entity's next row.
-    bool is_blind = false;
+    // It holds where something else does not, which looks back at rows from before then. So it knows nothing
+    // until an entity's next row, or until this time if that is sooner.
+    Time blind_until = distant_past;
+
+    friend bool operator==(const Beginning&, const Beginning&) = default;
 };
 
 // By the names of the division and the definition.

@@ -26,7 +26,12 @@ Time first_row(const Step& step) {
 
 void add_bridges(const Step& step, Time first) {
     const Beginning beginning = step.node.beginning;
-    clip_after(step.flow.table, beginning.is_blind ? first : beginning.at);
+    const Time known_from = std::max(beginning.at, std::min(first, beginning.blind_until));
+    clip_after(step.flow.table, known_from);
+    if (known_from > step.query.now) {
+        step.flow.table.clear();
+        step.due = std::min(step.due, known_from);
+    }
     Table bridges;
     for (const Row& stem : step.memory.stems) {
         const SpanView spans = spans_for(step.flow.table, stem.key);

@@ -35,14 +35,30 @@ DayCounts count_days(const InputView& view, Time from, Time before) {
     return counter.counts();
 }
 
+std::int64_t count_across(const InputView& view, Time time) {
+    if (!view.times.is_interval())
+        return 0;
+    const Filter rows = view.touching(time, earlier_by(time, 1));
+    std::int64_t count = 0;
+    const BatchSnapshot one_moment;
+    execute("SELECT " + view.time_list() + " FROM " + view.name + " WHERE " + rows.sql, rows.arguments,
+            [&](const SqlRow& row) {
+                const std::optional<Span> times = view.times_of(row);
+                count += times && times->start < time && time <= times->end ? 1 : 0;
+            });
+    return count;
+}
+
 std::map<Time, TalliedDay> Tally::days(Time from) const {
     std::map<Time, TalliedDay> found;
-    execute_on_catalogue("SELECT day, present, first_end, last_end, once_read FROM phen_catalog.input_day "
-                         "WHERE input_id = $1 AND day >= $2",
+    execute_on_catalogue("SELECT day, present, first_end, last_end, once_read, crossed_at, rows_across "
+                         "FROM phen_catalog.input_day WHERE input_id = $1 AND day >= $2",
                          {sql_integer(id), sql_time(start_of_day(from))}, [&](const SqlRow& row) {
                              found[row.time(0, 0)] = {
                                  {row.integer(1), {row.time(2, open_end), row.time(3, distant_past)}},
-                                 row.integer(4)};
+                                 row.integer(4),
+                                 row.time(5, distant_past),
+                                 row.integer(6)};
                          });
     return found;
 }
@@ -76,6 +92,13 @@ void Tally::note_missing(Time day, std::int64_t rows) const {
     execute_on_catalogue(R"(INSERT INTO phen_catalog.input_day AS d VALUES ($1, $2, 0, $3)
                             ON CONFLICT (input_id, day) DO UPDATE SET once_read = greatest(d.once_read, d.present + $3))",
                          {sql_integer(id), sql_time(day), sql_integer(rows)});
+}
+
+void Tally::note_crossing(Time time, std::int64_t rows) const {
+    execute_on_catalogue(
+        R"(INSERT INTO phen_catalog.input_day VALUES ($1, $2, 0, 0, NULL, NULL, $3, $4)
+                            ON CONFLICT (input_id, day) DO UPDATE SET (crossed_at, rows_across) = ($3, $4))",
+        {sql_integer(id), sql_time(start_of_day(time - 1)), sql_time(time), sql_integer(rows)});
 }
 
 void Tally::replace(Time from, Time before, const DayCounts& counts) const {

@@ -43,10 +43,15 @@ private:
 
 // Reads the source.
 DayCounts count_days(const InputView& view, Time from, Time before);
+// The intervals that start before the time, and have not ended by then.
+std::int64_t count_across(const InputView& view, Time time);
 
 struct TalliedDay {
     DayCount present; // after the horizon. Only rows that a run has read give it its first end
     std::int64_t once_read = 0;
+    // So many intervals reached across this time, when some of them were lost.
+    Time crossed_at = distant_past;
+    std::int64_t rows_across = 0;
 
     std::int64_t missing() const { return once_read - present.rows; }
 };
@@ -65,6 +70,7 @@ public:
     void add_changes(const DayCounts& counts) const;
     // At least so many of the day's rows are gone.
     void note_missing(Time day, std::int64_t rows) const;
+    void note_crossing(Time time, std::int64_t rows) const;
     // The days in [from, before) now hold just these rows.
     void replace(Time from, Time before, const DayCounts& counts) const;
     // Forgets the days that start in [from, before).

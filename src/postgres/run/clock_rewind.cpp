@@ -5,6 +5,7 @@
 #include "postgres/catalogue/tally.hpp"
 #include "postgres/run/clock_rewind.hpp"
 #include "postgres/server/times.hpp"
+#include "postgres/tracking/partitions.hpp"
 
 namespace phen {
 namespace {
@@ -55,6 +56,10 @@ void set_clock_back(const Workplace& work, Time until) {
     for (const std::size_t input : inputs_of(plan))
         uncount(stream.stored(plan.phenomena[input]), work.compiled.view(input), stream.window_start,
                 old_window_start);
+    for (const Phenomenon& input : plan.phenomena)
+        if (input.is_input() && input.has_time())
+            note_last_rows_anew(stream.stored(input), work.compiled.views.at(input.name()),
+                                stream.window_start);
     for (const Division& division : plan.divisions)
         work.repairs.add({division.name, Cause::rewind, std::nullopt, stream.window_start});
 }

@@ -5,6 +5,7 @@
 #include "postgres/batch/repair_pass.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/run/definition_changes.hpp"
+#include "postgres/server/times.hpp"
 
 namespace phen {
 namespace {
@@ -21,37 +22,64 @@ std::set<std::string> changed_definitions(Stream& stream, const Plan& plan, cons
     return changed;
 }
 
-// For each node, whether it or one beneath it is new, and would have carried something from rows.
-std::vector<bool> blind_nodes(const Stream& stream, const Division& division) {
-    const std::vector<bool> is_new = new_nodes(stream, division);
-    std::vector<bool> is_blind;
-    for (const PlanNode& node : division.nodes) {
-        const bool carries =
-            is_new[is_blind.size()] && traits_of(node.expression.op).outlook == Outlook::recent;
-        is_blind.push_back(std::ranges::any_of(node.operands, [&](const Operand& operand) {
-            return is_blind[operand.node] || (carries && division.nodes[operand.node].dense);
-        }));
+// A new operator over rows lacks what it would have carried across the horizon. So for a while it may miss
+// an interval, and a complement of it may hold where it should not.
+class Blindness {
+public:
+    Blindness(const Stream& stream, const Division& judged)
+        : division(judged), is_new(new_nodes(stream, division)) {}
+
+    // For how long after the horizon all that the part gives is in doubt.
+    Duration of(const PlanNode& node, const Expression& part) const {
+        if (part.op == Operator::operand) {
+            const PlanNode& source = division.nodes[node.operands[part.operand].node];
+            return source.has_beginning() ? 0 : of(source, source.expression);
+        }
+        if (part.op == Operator::complement)
+            return std::max(of(node, part.parts[0]), may_miss(node, part.parts[1]));
+        if (part.op == Operator::intersection)
+            return std::max(of(node, part.parts[0]), of(node, part.parts[1]));
+        return part.op == Operator::guard || part.op == Operator::filter ? of(node, part.parts[0]) : 0;
     }
-    return is_blind;
-}
+
+private:
+    Duration may_miss(const PlanNode& node, const Expression& part) const {
+        if (part.op == Operator::operand) {
+            const std::size_t index = node.operands[part.operand].node;
+            const PlanNode& source = division.nodes[index];
+            return is_new[index] ? may_miss(source, source.expression) : 0;
+        }
+        if (part.op == Operator::state_union)
+            return std::max(may_miss(node, part.parts[0]), may_miss(node, part.parts[1]));
+        if (part.op == Operator::guard || part.op == Operator::filter)
+            return may_miss(node, part.parts[0]);
+        if (traits_of(part.op).outlook != Outlook::recent || !division.nodes[node.operands[0].node].dense)
+            return 0;
+        const bool forgets = part.op == Operator::iteration && part.gap_test != GapTest::at_least;
+        return forgets ? part.duration : open_end;
+    }
+
+    const Division& division;
+    std::vector<bool> is_new;
+};
 
 // Says whether any has changed.
 bool choose_beginnings(Stream& stream, const Plan& plan, const Division& division) {
     const std::vector<Time> horizons = stream.horizons(plan);
-    std::optional<std::vector<bool>> is_blind;
     bool has_changed = false;
     for (const Output& definition : division.definitions) {
         StoredPart& part = stream.parts[{division.name, plan.phenomena[definition.phenomenon].name()}];
         const Time horizon = horizons[definition.phenomenon];
-        Beginning wanted{std::min(part.beginning.at, horizon), part.beginning.is_blind};
+        Beginning wanted = part.beginning;
+        if (horizon < wanted.at)
+            wanted = {horizon, horizon == distant_past ? distant_past : wanted.blind_until};
         if (part.identity != definition.identity && horizon != distant_past) {
-            if (!is_blind)
-                is_blind = blind_nodes(stream, division);
-            wanted = {horizon, (*is_blind)[definition.node]};
+            const PlanNode& top = division.nodes[definition.node];
+            const PlanNode& body = top.has_beginning() ? division.nodes[top.operands[0].node] : top;
+            wanted = {horizon,
+                      as_timestamp(later_by(horizon, Blindness(stream, division).of(body, body.expression)))};
         }
-        has_changed =
-            has_changed || wanted.at != part.beginning.at || wanted.is_blind != part.beginning.is_blind;
-        part.beginning = wanted;
+        has_changed = std::exchange(part.beginning, wanted) != wanted || has_changed;
     }
     return has_changed;
 }

@@ -119,6 +119,10 @@ public:
         for (const auto& [day, tallied] : days)
             if (found[day].rows < tallied.missing())
                 back_to = std::max(floor, next_midnight(day));
+        for (const auto& [day, tallied] : days)
+            if (back_to < tallied.crossed_at && tallied.crossed_at <= sealed &&
+                count_across(view, tallied.crossed_at) < tallied.rows_across)
+                back_to = tallied.crossed_at;
         back_to = ceil_to_tick(back_to, stream.tick);
         if (back_to >= sealed)
             return;
@@ -138,12 +142,12 @@ private:
 
 } // namespace
 
-void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
+Time review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                     const HorizonReview& review) {
     const Notes& notes = review.notes;
     const Reviewer reviewer(stream, input, view);
     const Horizon before = input.horizon;
-    move_horizon_to_row(stream, input, view, notes.last_lost);
+    move_horizon_past(stream, input, view, notes.lost);
     move_horizon_to_row(stream, input, view, reviewer.last_purged_row(notes.deletions));
     if (input.is_tallied)
         reviewer.count_changes(notes, input.horizon != before);
@@ -156,8 +160,10 @@ void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputVi
         reviewer.seal_up_to_first_row();
     if (!std::exchange(input.is_tallied, true))
         store_state(input);
-    if (review.is_refresh || notes.earliest_written() < input.horizon.sealed_before)
+    const Time furthest = input.horizon.sealed_before;
+    if (review.is_refresh || notes.earliest_written() < furthest)
         reviewer.take_in_reloads();
+    return furthest;
 }
 
 void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_window_start,
@@ -170,6 +176,10 @@ void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_w
         if (view.times.is_interval() || !days.empty())
             note_last_rows(stored, view, old_window_start, stream.window_start);
     }
+    for (const Phenomenon& input : compiled.plan.phenomena)
+        if (input.is_input() && input.has_time() && !stream.stored(input).is_tallied)
+            note_last_rows(stream.stored(input), compiled.views.at(input.name()), old_window_start,
+                           stream.window_start);
 }
 
 std::optional<Horizon> retained_horizon(const Stream& stream) {
@@ -198,6 +208,12 @@ void move_horizon(const Stream& stream, StoredPhenomenon& input, const InputView
     if (is_at_row)
         tally.note_missing(start_of_day(sealed - 1), 1);
     tally.forget_deletions_before(sealed);
+}
+
+void move_horizon_past(const Stream& stream, StoredPhenomenon& input, const InputView& view, LostRows lost) {
+    move_horizon_to_row(stream, input, view, lost.last);
+    if (lost.rows_across > 0)
+        Tally(input).note_crossing(stream.window_start, lost.rows_across);
 }
 
 void move_horizon_to_row(const Stream& stream, StoredPhenomenon& input, const InputView& view,

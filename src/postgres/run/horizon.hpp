@@ -19,8 +19,9 @@ struct HorizonReview {
     bool is_refresh = false;
 };
 
-// Moves it for lost, deleted and reloaded rows, and keeps the input's tally true.
-void review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
+// Moves it for lost, deleted and reloaded rows, and keeps the input's tally true. Returns how far it had gone
+// before any reload moved it back.
+Time review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                     const HorizonReview& review);
 
 // After a batch has moved the window. For each input that it read, `counters` has the rows that are now
@@ -31,8 +32,9 @@ void note_left_behind(Stream& stream, const CompiledStream& compiled, Time old_w
 // Where the stream's retention puts each horizon, if it has one.
 std::optional<Horizon> retained_horizon(const Stream& stream);
 
-// These two never move it back, nor past the window's start.
+// These never move it back, nor past the window's start.
 void move_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view, Horizon horizon);
+void move_horizon_past(const Stream& stream, StoredPhenomenon& input, const InputView& view, LostRows lost);
 void move_horizon_to_row(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                          Time last_lost);
 

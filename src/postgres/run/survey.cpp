@@ -50,15 +50,16 @@ public:
         report_skipped(notes);
         if (!stream.has_run() || users.empty()) {
             // Nothing reads an input that no definition uses, so its rows are counted when one does.
-            move_horizon_to_row(stream, stored, view, notes.last_lost);
+            move_horizon_past(stream, stored, view, notes.lost);
             if (std::exchange(stored.is_tallied, !users.empty()) != stored.is_tallied)
                 store_state(stored);
+            if (stream.has_run())
+                note_last_rows(stored, view, earliest_change(notes), stream.window_start);
             return;
         }
         const Time changed_from = stored.is_tallied ? earliest_change(notes) : distant_past;
         const Time before = stored.horizon.sealed_before;
-        review_horizon(stream, stored, view, {notes, reread_from, is_refresh});
-        follow_horizon(before);
+        follow_horizon(before, review_horizon(stream, stored, view, {notes, reread_from, is_refresh}));
         note_last_rows(stored, view, std::max(changed_from, sealed_before()), stream.window_start);
         repair_written(notes);
         repair_deleted(notes);
@@ -93,14 +94,15 @@ private:
 
     // A repair under way cannot go on if the rows that it has yet to read are gone, or if more have come
     // back.
-    void follow_horizon(Time before) const {
-        if (sealed_before() == before)
+    void follow_horizon(Time before, Time furthest) const {
+        const bool is_reloaded = sealed_before() < furthest;
+        if (sealed_before() == before && !is_reloaded)
             return;
         for (const Division* division : users)
-            if (!work.repairs.is_empty() && (sealed_before() < before || !work.repairs.front().is_rewound ||
+            if (!work.repairs.is_empty() && (is_reloaded || !work.repairs.front().is_rewound ||
                                              work.repairs.front().read_from < sealed_before()))
                 work.repairs.abandon(division->name);
-        if (sealed_before() < before)
+        if (is_reloaded)
             repair_users_of(work, input, sealed_before());
     }
 

@@ -5,6 +5,7 @@
 #include "postgres/catalogue/repair_queue.hpp"
 #include "postgres/catalogue/tally.hpp"
 #include "postgres/tracking/entity_times.hpp"
+#include "postgres/tracking/partitions.hpp"
 
 namespace phen {
 
@@ -55,8 +56,7 @@ struct Notes : NotedTotals {
     std::int64_t inserted = 0;
     std::vector<DayCount> deletions; // one for each transaction
 
-    // The last row behind the window that went with a truncated, dropped or detached table.
-    Time last_lost = distant_past;
+    LostRows lost; // with a truncated, dropped or detached table
 
     Time earliest_written() const;
 };

@@ -50,12 +50,6 @@ bool has_rows(const InputView& view, const Filter& rows, std::int64_t count,
     }
 }
 
-bool has_row_across(const InputView& view, Time time) {
-    return view.times.is_interval() &&
-           has_rows(view, view.touching(time, earlier_by(time, 1)), 1,
-                    [&](Span row) { return row.start < time && time <= row.end; });
-}
-
 } // namespace
 
 KnownPartitions::KnownPartitions(const StoredPhenomenon& input, const InputView& its_view)
@@ -71,13 +65,13 @@ KnownPartitions::KnownPartitions(const StoredPhenomenon& input, const InputView&
            SELECT id, pg_relation_filenode(id)::bigint FROM part
            WHERE (SELECT relkind FROM pg_class WHERE oid = part.id) = 'r')",
         {sql_relation(stored.tracked_table)}, [&](const SqlRow& row) { files[row.oid(0)] = row.integer(1); });
-    execute_on_catalogue(
-        "SELECT id, partition, file, last_end FROM phen_catalog.known_partition WHERE input_id = $1",
-        {sql_integer(stored.id)}, [&](const SqlRow& row) {
-            known.push_back({row.integer(0), row.oid(1),
-                             row.nulls[2] ? std::nullopt : std::optional(row.integer(2)),
-                             row.time(3, distant_past)});
-        });
+    execute_on_catalogue("SELECT id, partition, file, last_end, rows_across FROM "
+                         "phen_catalog.known_partition WHERE input_id = $1",
+                         {sql_integer(stored.id)}, [&](const SqlRow& row) {
+                             known.push_back({row.integer(0), row.oid(1),
+                                              row.nulls[2] ? std::nullopt : std::optional(row.integer(2)),
+                                              row.time(3, distant_past), row.integer(4)});
+                         });
 }
 
 std::vector<Oid> KnownPartitions::remember_new() {
@@ -104,13 +98,15 @@ bool KnownPartitions::has_more_rows(Oid table, Time before, std::int64_t count) 
     return has_more;
 }
 
-Time KnownPartitions::last_lost_row(Time window_start, std::int64_t inserted) {
+LostRows KnownPartitions::lost_rows(Time window_start, std::int64_t inserted) {
     Time last = distant_past;
+    std::int64_t rows_across = 0;
     for (const Known& each : known) {
+        rows_across += each.rows_across;
         const auto now = files.find(each.table);
         if (now != files.end() && now->second == each.file)
             continue;
-        Time last_end = each.last_end;
+        Time last_end = each.rows_across > 0 ? open_end : each.last_end;
         if (each.table == stored.tracked_table)
             for (const auto& [day, tallied] : Tally(stored).days(stored.horizon.sealed_before))
                 if (tallied.present.rows > 0)
@@ -124,18 +120,19 @@ Time KnownPartitions::last_lost_row(Time window_start, std::int64_t inserted) {
                                  {sql_integer(stored.id), sql_integer(each.id)});
         else
             execute_on_catalogue(
-                R"(UPDATE phen_catalog.known_partition SET file = $3, last_end = $4
+                R"(UPDATE phen_catalog.known_partition SET (file, last_end, rows_across) = ($3, $4, $5)
                    WHERE input_id = $1 AND id = $2)",
                 {sql_integer(stored.id), sql_integer(each.id), sql_integer(now->second),
-                 sql_time(is_lost ? distant_past : each.last_end)});
+                 sql_time(is_lost ? distant_past : each.last_end),
+                 sql_integer(is_lost ? 0 : each.rows_across)});
     }
-    return last;
+    return {last, last == open_end ? rows_across : 0};
 }
 
 void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before) {
     // A table that is not partitioned has the end of its last finished row in the tally.
-    const bool has_partitions = is_partitioned(input.tracked_table);
-    if (from >= before || !OidIsValid(input.tracked_table) || !(has_partitions || view.times.is_interval()))
+    const bool is_in_tally = input.is_tallied && !is_partitioned(input.tracked_table);
+    if (from >= before || !OidIsValid(input.tracked_table) || (is_in_tally && !view.times.is_interval()))
         return;
     // The planner leaves out the partitions that can hold no such row.
     const Filter rows = view.touching(from, before);
@@ -146,24 +143,33 @@ void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time f
                            for (int i = 0; i < list_length(relations); ++i)
                                scanned.push_back({OIDOID, ObjectIdGetDatum(list_nth_oid(relations, i))});
                        });
-    std::map<Oid, Time> known;
-    execute_on_catalogue("SELECT partition, last_end FROM phen_catalog.known_partition WHERE input_id = $1 "
-                         "AND partition = ANY ($2)",
-                         {sql_integer(input.id), sql_array(OIDOID, scanned)},
-                         [&](const SqlRow& row) { known[row.oid(0)] = row.time(1, distant_past); });
+    std::map<Oid, std::pair<Time, std::int64_t>> known;
+    execute_on_catalogue(R"(SELECT partition, last_end, rows_across FROM phen_catalog.known_partition
+                            WHERE input_id = $1 AND partition = ANY ($2))",
+                         {sql_integer(input.id), sql_array(OIDOID, scanned)}, [&](const SqlRow& row) {
+                             known[row.oid(0)] = {row.time(1, distant_past), row.integer(2)};
+                         });
     for (const auto& [table, was] : known) {
         Time last = distant_past;
+        std::int64_t across = 0;
         ask_partition(input, view, table, [&](const InputView& own) {
-            if (has_row_across(own, before))
-                last = open_end;
-            else if (has_partitions)
+            across = count_across(own, before);
+            if (across == 0 && !is_in_tally)
                 last = own.last_end(distant_past, before);
         });
-        if (last != was)
-            execute_on_catalogue("UPDATE phen_catalog.known_partition SET last_end = $3 WHERE input_id = $1 "
-                                 "AND partition = $2::oid",
-                                 {sql_integer(input.id), sql_relation(table), sql_time(last)});
+        if (std::pair(last, across) != was)
+            execute_on_catalogue(
+                R"(UPDATE phen_catalog.known_partition SET (last_end, rows_across) = ($3, $4)
+                                    WHERE input_id = $1 AND partition = $2::oid)",
+                {sql_integer(input.id), sql_relation(table), sql_time(last), sql_integer(across)});
     }
+}
+
+void note_last_rows_anew(const StoredPhenomenon& input, const InputView& view, Time before) {
+    execute_on_catalogue(
+        "UPDATE phen_catalog.known_partition SET (last_end, rows_across) = (NULL, 0) WHERE input_id = $1",
+        {sql_integer(input.id)});
+    note_last_rows(input, view, distant_past, before);
 }
 
 void forget_partitions(std::int64_t input_id) {

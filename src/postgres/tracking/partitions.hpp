@@ -1,11 +1,16 @@
 // The tables that hold a source's rows. Attaching, detaching, dropping or truncating one fires no trigger, so
-// each is remembered with its file and its last row behind the window. If an interval reaches from there into
-// the window, that row's end is taken to be open.
+// each is remembered with its file and its last row behind the window, and how many intervals reach from
+// there into the window.
 #pragma once
 
 #include "postgres/catalogue/input_view.hpp"
 
 namespace phen {
+
+struct LostRows {
+    Time last = distant_past;     // behind the window. It is open if an interval reached into the window
+    std::int64_t rows_across = 0; // in that case, how many did so in the whole source
+};
 
 // Compares them with what was remembered.
 class KnownPartitions {
@@ -15,9 +20,9 @@ public:
     // Gives the partitions that were not known.
     std::vector<Oid> remember_new();
 
-    // The last row behind the window that went with its table or its file, or else the distant past. A table
-    // that has a new file was only rewritten, if it has more such rows than were inserted since the last run.
-    Time last_lost_row(Time window_start, std::int64_t inserted);
+    // Those that went with a table or its file. A table that has a new file was only rewritten, if it has
+    // more rows behind the window than were inserted since the last run.
+    LostRows lost_rows(Time window_start, std::int64_t inserted);
 
 private:
     struct Known {
@@ -25,6 +30,7 @@ private:
         Oid table;
         std::optional<std::int64_t> file;
         Time last_end;
+        std::int64_t rows_across;
     };
 
     bool has_more_rows(Oid table, Time before, std::int64_t count) const;
@@ -37,6 +43,8 @@ private:
 
 // After rows that touch [from, before) have come behind the window.
 void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before);
+// After the window has moved back.
+void note_last_rows_anew(const StoredPhenomenon& input, const InputView& view, Time before);
 
 void forget_partitions(std::int64_t input_id);
 

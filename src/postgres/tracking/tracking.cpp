@@ -222,7 +222,7 @@ Notes collect_notes(const Stream& stream, StoredPhenomenon& stored, const Phenom
     note_new_partitions(stream, stored, input, view, partitions.remember_new());
     const Time window_start = stream.has_run() ? stream.window_start : distant_past;
     Notes notes = take_notes(stored.id, window_start);
-    notes.last_lost = partitions.last_lost_row(window_start, notes.inserted);
+    notes.lost = partitions.lost_rows(window_start, notes.inserted);
     if (stored.tracked_by != entity_column_of(input))
         for (auto* groups : {&notes.written, &notes.deleted})
             for (auto& [ends_by, rows] : *groups)

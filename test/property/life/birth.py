@@ -10,9 +10,10 @@ from life.outline import Outline
 
 
 class Birth:
-    def __init__(self, kind: str, edge: Edge, old: Facts | None, clock: Clock) -> None:
+    def __init__(self, kind: str, edge: Edge, old: Facts | None, clock: Clock, shares_parts: bool) -> None:
         self.kind, self.edge, self.clock, self.tick = kind, edge, clock, clock.resolution or 1
         self.old = old  # what the old text gave, if there was one
+        self.shares_parts = shares_parts
         self.ledgers: Mapping[str, Ledger] = {}
         self.bridges: dict[tuple, Bounds] = {}  # from the horizon to the intervals that old ones are joined to
 
@@ -32,7 +33,8 @@ class Birth:
         """Without `ledgers`, nothing is remembered."""
         edge, kind, empty = self.edge, self.kind, nothing(self.kind)
         self.ledgers = ledgers or self.ledgers
-        new = evaluate({name: self.known(name, facts[name], outline) for name in facts}, edge.onwards)
+        ticking = ~Bounds(0, upto(edge.high)) if self.shares_parts else edge.onwards
+        new = evaluate({name: self.known(name, facts[name], outline) for name in facts}, ticking)
         earlier = evaluate(facts) if self.old is None else self.old
         # Another definition's interval may start at the horizon itself.
         onwards = Bounds(after(edge.high), after(edge.cell - 1))
@@ -50,11 +52,13 @@ class Birth:
         return restrict(self.kind, result, times, self.tick)
 
     def known(self, name: str, facts: Facts, outline: Outline) -> Facts:
-        """Earlier events are unknown to it. Lower definitions' results, and intervals that go on, may be known."""
+        """Earlier events are unknown to it, unless a part of it was being computed already, and so carries on. Lower
+        definitions' results, and intervals that go on, may be known."""
         kind = outline.uses[name]
         if kind == "condition":
             return facts
-        times = self.edge.onwards if kind == "event" and name in outline.inputs else ~Bounds(0, upto(self.edge.high))
+        is_unknown = kind == "event" and name in outline.inputs and not self.shares_parts
+        times = self.edge.onwards if is_unknown else ~Bounds(0, upto(self.edge.high))
         return {values: restrict(kind, result, times, self.tick) for values, result in facts.items()}
 
     def join(self, values: tuple, old: Result, new: Result, outline: Outline, until: int, remembers: bool) -> Result:

@@ -84,6 +84,11 @@ class Horizon:
             self.deleted = [mark.blurred() if mark.time > moved_to > self.low else mark for mark in self.deleted]
         self.options = options
 
+    def widen(self, other: "Horizon") -> None:
+        if not other.options <= self.options:
+            self.options |= other.options
+            self.deleted = [mark.blurred() for mark in self.deleted]
+
     def retain(self, target: float, is_optional: bool) -> None:
         self.was_retained |= target > self.low
         self.advance({target, NEVER} if is_optional else {target})

@@ -49,7 +49,7 @@ class Deletes(unittest.TestCase):
         table = table_of(range(20))
         delete(table, range(1, 10))
         self.assertEqual(delete(table, [12]), [("9",)])
-        self.assertEqual(delete(table, [10]), [("10",)])
+        self.assertEqual(delete(table, [10]), [("10",), ("12",)])
 
     def test_a_stray_does_not_hold_it_back(self):
         self.assertEqual(delete(table_of([-55, *range(20)]), range(8)), [("7",)])

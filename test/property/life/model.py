@@ -181,6 +181,7 @@ class Model:
                         if not table.is_before_horizon(row):
                             time = table.ledger.time(row)
                             is_owed = table.was_read(number, row) and time <= news.window.kept
+                            is_owed = is_owed and self.timeline.real(time) > table.peak
                             staleness.note(name, self.timeline.real(time) if is_owed else None)
         for name in list(staleness.owed):
             if self.follows or call.procedure != "run" or not self.is_used(name):
@@ -214,7 +215,8 @@ class Model:
                 past.learn(outline, edge, news)
             else:
                 predecessor, past = past, Past(outline.definition, self.clock, self.domains)
-                past.begin(outline, edge, news, predecessor)
+                shares_parts = any(outline.carriers & other.outline.carriers for other in former.values())
+                past.begin(outline, edge, news, predecessor, shares_parts)
                 rewritten.add(name)
             self.pasts[name] = past
         return rewritten

@@ -58,7 +58,12 @@ class Oracle(Model):
         self.close_call(report, until)
 
     def faults_of_horizon(self, report: Report) -> Iterator[str]:
-        shown, tables = report.horizon, self.tables.values()
+        tables = self.tables.values()
+        # A tick is sealed whole, so any time in it is the same horizon.
+        first, last = self.tick_around(report.horizon)[0], self.tick_around(report.horizon + 1)[1] - 1
+        alike = {time for table in tables for option in table.horizon.options for time in option if first <= time <= last}
+        is_allowed = any(table.horizon.allows(report.horizon) for table in tables)
+        shown = max(alike | {report.horizon}) if is_allowed or not alike else max(alike)
         latest = [table for table in tables if table.horizon.allows(shown)]
         if not latest or any(table.horizon.low > shown for table in tables):
             yield f"the horizon is {self.timeline.describe(shown)}; wanted the latest of {self.describe_horizons()}"

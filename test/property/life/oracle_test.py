@@ -1,8 +1,8 @@
 """The oracle accepts the answers that the rules for the past give, and refuses their near misses."""
 
 import unittest
-from fractions import Fraction
 from copy import deepcopy
+from fractions import Fraction
 
 from evaluator import OPEN, Row
 from formulas import Constant, Definition, Formula, Parameter, Variable
@@ -140,12 +140,12 @@ class Rows(Play):
 
     def test_a_purging_retention_removes_the_rows_before_the_horizon_and_no_others(self):
         self.take(Retain(12, purge=True))
-        for left in ([22], [10, 16, 20, 22]):
+        for left in ([20, 22], [10, 16, 20, 22]):
             report = self.report(horizon=just_before(16), hot=self.TABLE)
             report.numbers = {"ping": left}
             with self.assertRaisesRegex(Fault, "retention"):
                 self.trial().take(Call("run", 30), report)
-        report.numbers = {"ping": [20, 22]}
+        report.numbers = {"ping": [16, 20, 22]}
         self.oracle.take(Call("run", 30), report)
         self.accept(horizon=just_before(16), hot=self.TABLE)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from formulas import ITERATIONS, RELATIONS, Definition, Variable, walk
+from formulas import ITERATIONS, RELATIONS, Constant, Definition, Formula, Parameter, Variable, walk
 from life.estimator import is_pointwise, parameters_in
 
 # What these give for one time may be decided by later rows. So it is with complement, in discrete time.
@@ -21,6 +21,13 @@ class Outline:
     entity: Variable | None  # the head's variable that every timed atom has for its unit
     is_prompt: bool  # nothing that it gives for one time depends on a later one
     is_instantaneous: bool  # or on an earlier one
+    carriers: frozenset[tuple]  # the shapes of its parts that carry something from one time to another
+
+
+def shape_of(formula: Formula) -> tuple:
+    """The same for formulas that differ only in their variables."""
+    terms = tuple(term for term in formula.terms if isinstance(term, Constant | Parameter))
+    return formula.operator, formula.name, formula.seconds, terms, tuple(map(shape_of, formula.parts))
 
 
 def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dict[str, Outline]:
@@ -54,6 +61,7 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             entity,
             not looks_ahead and all(below.is_prompt for below in lower),
             is_of_events and all(below.is_instantaneous for below in lower),
+            frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>")),
         )
     # An input has one column for its entity, so a definition that is divided by another may take it from the rest.
     return {name: replace(outline, entity=None) for name, outline in outlines.items()} if is_contested else outlines

@@ -122,10 +122,11 @@ class Past:
         self.results: Facts = {}
         self.is_newborn = True
 
-    def begin(self, outline: Outline, edge: Edge, news: News, predecessor: Past | None) -> None:
+    def begin(self, outline: Outline, edge: Edge, news: News, predecessor: Past | None, shares_parts: bool) -> None:
         self.outline, self.edge = outline, edge
         if edge.exists:
-            self.birth = Birth(self.definition.body.kind, edge, predecessor and predecessor.results, self.clock)
+            old = predecessor and predecessor.results
+            self.birth = Birth(self.definition.body.kind, edge, old, self.clock, shares_parts)
         for name, kind in outline.uses.items():
             if name in news.ledgers:
                 self.ledgers[name] = news.ledgers[name].copy()

@@ -1,6 +1,8 @@
 """One timed input: its source table, what happened to it since the last call, and its horizon."""
 
 from collections.abc import Iterable
+from copy import deepcopy
+from itertools import chain
 
 from evaluator import OPEN, Clock, Row
 from life.horizon import Horizon, Mark
@@ -65,19 +67,34 @@ class Table:
     def has_read_between(self, start: float, end: float) -> bool:
         return any(self.was_read(number, row) and start < row.start <= end for number, row in self.rows.items())
 
+    def lost_marks(self, rows: dict[int, Row]) -> list[Mark]:
+        """A row that was updated since it was read may be remembered as it was."""
+        lost = [mark for n, row in rows.items() for mark in self.marks([row], self.was_read(n, row))]
+        return lost + self.marks((self.seen[n] for n, row in rows.items() if self.seen.get(n, row) != row), False)
+
+    def apply_removals(self, window: float, is_used: bool) -> None:
+        """The deletes since the last call may be judged one by one, or all together after the other losses."""
+        if not self.removals:
+            return
+        in_turn, together, remaining = self.horizon, deepcopy(self.horizon), self.marks(self.rows.values())
+        deletes = [self.marks(rows.values(), is_used) for rows, left in self.removals if left is not None]
+        to_come = list(deletes)
+        for rows, left in self.removals:
+            if left is None:
+                versions = [*rows.values(), *(self.seen[n] for n in rows if n in self.seen)]
+                starts = [self.timeline.real(row.start) for row in versions if row.start is not None]
+                for horizon in in_turn, together:
+                    horizon.lose(self.lost_marks(rows), window, min(starts, default=OPEN) <= window)
+            else:
+                in_turn.delete(to_come.pop(0), list(chain(*to_come)), [left, remaining], window)
+        if deletes and len(self.removals) > 1:
+            together.delete(list(chain(*deletes)), [], [remaining], window)
+            in_turn.widen(together)
+
     def move_horizon(self, window: float, retained: float | None, is_used: bool) -> None:
         """As a call does when it starts. Nothing need be known of an input that no definition uses."""
-        horizon, remaining = self.horizon, self.marks(self.rows.values()) if self.removals else []
-        before = set(horizon.options)
-        for index, (rows, left) in enumerate(self.removals):
-            if left is None:
-                lost = [mark for n, row in rows.items() for mark in self.marks([row], self.was_read(n, row))]
-                starts = [self.timeline.real(row.start) for row in rows.values() if row.start is not None]
-                horizon.lose(lost, window, min(starts, default=OPEN) <= window)
-            else:
-                deletes = (others for others, kept in self.removals[index + 1 :] if kept is not None)
-                later = [row for others in deletes for row in others.values()]
-                horizon.delete(self.marks(rows.values(), is_used), self.marks(later), [left, remaining], window)
+        horizon, before = self.horizon, set(self.horizon.options)
+        self.apply_removals(window, is_used)
         if not is_used:
             horizon.options |= before
 
@@ -90,6 +107,10 @@ class Table:
                 if mark.time <= horizon.high:
                     self.returned[number] = mark.time <= horizon.low and old is None and is_used
         returned = [mark for n, surely in self.returned.items() for mark in self.marks([self.rows[n]], surely)]
+        # Intervals that come across the horizon may make the days that they span whole again.
+        across = (row for n, row in self.rows.items() if n not in self.read and is_usable(self.kind, row))
+        if any(self.timeline.real(r.start) <= horizon.high < self.timeline.real(time_of(self.kind, r)) for r in across):
+            returned.append(Mark(horizon.high, False))
         self.peak = horizon.high
         horizon.reload(self.missing, returned, retained)
         self.reach = (horizon.low, max(horizon.high, NEVER if retained is None else retained))
