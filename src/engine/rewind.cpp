@@ -9,6 +9,7 @@ namespace {
 struct Resumed {
     Flow flow;
     Cut cut;
+    Reach reach{};
     Time cause = open_end;       // the earliest change to a leaf beneath it
     Time effect = open_end;      // the earliest that its own results can differ
     Time needs_after = open_end; // the pieces after this time bear on it
@@ -75,8 +76,9 @@ private:
         if (scope.is_new[index])
             own = {open_end, std::vector<Table>(node.operands.size()), {}};
         upkeep_of(node).recall(engine, node, own, past[index]);
-        // A leaf has had no rows since the entity's last query, however long ago that was.
-        if (node.method == Method::leaf)
+        // A leaf has had no rows since the entity's last query, however long ago that was. A seam seems to be
+        // at its beginning again whenever the entity's memory has been empty.
+        if (node.method == Method::leaf || (node.method == Method::seam && own.from <= node.beginning.at))
             own.from = open_end;
     }
 
@@ -168,8 +170,11 @@ private:
         Time never_due = open_end;
         const Step step{engine, query, node, operands, sources, memory[index], own.flow, no_waits, never_due};
         const Upkeep& upkeep = upkeep_of(node);
-        const Reach reach =
-            scope.is_new[index] ? Reach{distant_past, distant_past} : upkeep.reach(step, past[index]);
+        // That its operands have gone back to meet a demand is no change to them.
+        if (demand == open_end)
+            own.reach =
+                scope.is_new[index] ? Reach{distant_past, distant_past} : upkeep.reach(step, past[index]);
+        const Reach reach = own.reach;
         const Time from = step.memory.from = std::min(time_for(index, reach), demand);
         step.memory.kept = upkeep.resume(step, past[index], present.nodes[index]);
         judge_exactness(index, step, reach);

@@ -5,8 +5,7 @@
 
 namespace phen {
 
-// Takes all of a stream's statements. If some are left out for now, `entity_columns` keeps the rest divided
-// as they were. Throws DefinitionError, or what the resolver throws.
+// Takes all of a stream's statements. Throws DefinitionError, or what the resolver throws.
 Plan compile(std::vector<Statement> statements, Resolver& resolver, Clock clock,
              const Beginnings& beginnings = {}, const EntityColumns& entity_columns = {});
 

@@ -92,7 +92,8 @@ std::vector<std::optional<Variable>> choose_entities(std::vector<Phenomenon>& ph
 
     Choice chosen;
     for (std::size_t i = 0; i < phenomena.size(); ++i)
-        if (const auto column = fixed.find(phenomena[i].name()); column != fixed.end())
+        if (const auto column = fixed.by_input.find(phenomena[i].name());
+            column != fixed.by_input.end() && (fixed.is_binding || votes.contains({i, column->second})))
             chosen[i] = column->second;
     std::vector<std::optional<Variable>> entities(phenomena.size());
     for (const Candidate& candidate : candidates)

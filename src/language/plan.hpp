@@ -68,8 +68,12 @@ struct Beginning {
 // By the names of the division and the definition.
 using Beginnings = std::map<std::pair<std::string, std::string>, Beginning>;
 
-// For each input's name, the column that divides it among entities.
-using EntityColumns = std::map<std::string, std::size_t>;
+// The columns that have been dividing the inputs among entities. Stored state is filed by them, so each is
+// chosen again if it still divides a definition.
+struct EntityColumns {
+    std::map<std::string, std::size_t> by_input;
+    bool is_binding = false; // or even if not, since some definitions are left out for now
+};
 
 // A part of a formula that gives values to all its own variables, and so can be evaluated alone.
 struct PlanNode {

@@ -5,8 +5,11 @@
 // text holds on [130, 200], the result is [40, 200]. If it first holds on [150, 200], the results are [40,
 // 100] and [150, 200]. Until that row comes, the old interval stays open, and the node stays at 100.
 //
-// Its one wait lasts from the horizon to that row.
+// Its one wait lasts from the horizon to that row. Meanwhile a stem that may be joined ends just after the
+// horizon, and one that the old text closed there ends on it.
 #include "engine/operators/operator.hpp"
+
+#include <utility>
 
 namespace phen {
 namespace {
@@ -33,10 +36,11 @@ void add_bridges(const Step& step, Time first) {
         step.due = std::min(step.due, known_from);
     }
     Table bridges;
-    for (const Row& stem : step.memory.stems) {
+    for (Row& stem : step.memory.stems) {
+        const bool was_open = std::exchange(stem.spans.back().end, beginning.at) > beginning.at;
         const SpanView spans = spans_for(step.flow.table, stem.key);
         const Time begins = spans.empty() ? open_end : spans.front().start;
-        if (beginning.at < begins && begins <= first)
+        if (was_open && beginning.at < begins && begins <= first)
             bridges.push_back({stem.key, {{beginning.at, begins}}});
     }
     merge_into(step.flow.table, std::move(bridges), Kind::state);
@@ -63,15 +67,32 @@ public:
         const Time first = first_row(step);
         Time settled = step.coverage();
         step.evaluate();
-        if (step.memory.from == beginning) {
-            add_bridges(step, first);
+        const bool has_nothing_to_decide =
+            step.memory.stems.empty() && step.node.beginning.blind_until <= beginning;
+        std::optional<Table> waiting;
+        if (step.memory.from == beginning && !has_nothing_to_decide) {
             if (settled <= first)
+                waiting = step.memory.stems;
+            add_bridges(step, first);
+            if (waiting)
                 settled = beginning;
             else if (first > beginning)
                 step.waits.push_back({Key(step.node.columns.size()), {{beginning, first}}});
         }
         step.join_to_stems(settled);
+        if (waiting)
+            step.memory.stems = std::move(*waiting);
         return operands_to_keep(step, first);
+    }
+
+    void recall(const Engine& engine, const PlanNode& node, const NodeMemory& present,
+                NodeHistory& past) const override {
+        Upkeep::recall(engine, node, present, past);
+        if (present.from > node.beginning.at)
+            return;
+        const bool has_row = present.kept.size() > first_of_rows && !present.kept[first_of_rows].empty();
+        const Time first = has_row ? present.kept[first_of_rows][0].spans[0].start : open_end;
+        merge_into(past.waits, {{Key(node.columns.size()), {{node.beginning.at, first}}}}, Kind::dynamic);
     }
 
     Reach reach(const Step& step, const NodeHistory& past) const override {
@@ -83,6 +104,10 @@ public:
                               const NodeMemory& /*present*/) const override {
         step.memory.stems = stems_at(past.spans, step.memory.from);
         step.join_to_stems(step.memory.from);
+        if (const Time beginning = step.node.beginning.at; step.memory.from == beginning)
+            for (Row& stem : step.memory.stems)
+                if (covering(spans_for(past.spans, stem.key), later_by(beginning, 1)))
+                    stem.spans.back().end = later_by(beginning, 1);
         return operands_to_keep(step, std::min(recorded_first_row(past), first_row(step)));
     }
 };

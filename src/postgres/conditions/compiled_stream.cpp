@@ -31,8 +31,19 @@ std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
     return parameters;
 }
 
+// With no horizon, a stream that is divided anew can compute everything again.
+EntityColumns entity_columns_of(const Stream& stream, bool is_partial) {
+    const auto has_horizon = [](const StoredPhenomenon& each) { return each.horizon != Horizon(); };
+    EntityColumns columns{{}, is_partial};
+    if (is_partial || std::ranges::any_of(stream.phenomena, has_horizon))
+        for (const StoredPhenomenon& stored : stream.phenomena)
+            if (stored.entity_column)
+                columns.by_input[to_utf8(stored.name)] = *stored.entity_column;
+    return columns;
+}
+
 CompiledStream compile_statements(Stream& stream, std::vector<Statement> statements,
-                                  const std::string* amendment, const EntityColumns& entity_columns) {
+                                  const std::string* amendment, bool is_partial) {
     const ScopedContext scratch;
     CompiledStream compiled;
     for (const Statement& statement : statements)
@@ -50,7 +61,7 @@ CompiledStream compile_statements(Stream& stream, std::vector<Statement> stateme
     for (const auto& [names, part] : stream.parts)
         beginnings.emplace(names, part.beginning);
     compiled.plan = compile(std::move(statements), resolver, {stream.tick, stream.since != distant_past},
-                            beginnings, entity_columns);
+                            beginnings, entity_columns_of(stream, is_partial));
     if (stream.format == 1)
         for (const Division& division : compiled.plan.divisions)
             compiled.format1_layouts.push_back(Format1::lay_out(compiled.plan, division, resolver));
@@ -61,23 +72,21 @@ CompiledStream compile_statements(Stream& stream, std::vector<Statement> stateme
 } // namespace
 
 CompiledStream compile_stream(Stream& stream) {
-    return compile_statements(stream, stream.statements(), nullptr, {});
+    return compile_statements(stream, stream.statements(), nullptr, false);
 }
 
 CompiledStream compile_for_run(Stream& stream) {
     std::vector<Statement> statements = stream.statements();
-    EntityColumns entity_columns;
-    if (std::erase_if(statements,
-                      [&](auto& each) { return stream.phenomena.at(each.number).is_suspended(); }) > 0)
-        for (const StoredPhenomenon& stored : stream.phenomena)
-            if (stored.entity_column)
-                entity_columns[to_utf8(stored.name)] = *stored.entity_column;
-    return compile_statements(stream, std::move(statements), nullptr, entity_columns);
+    const auto is_suspended = [&](const Statement& each) {
+        return stream.phenomena.at(each.number).is_suspended();
+    };
+    const bool is_partial = std::erase_if(statements, is_suspended) > 0;
+    return compile_statements(stream, std::move(statements), nullptr, is_partial);
 }
 
 CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
                               const std::string* amendment) {
-    return compile_statements(stream, std::move(statements), amendment, {});
+    return compile_statements(stream, std::move(statements), amendment, false);
 }
 
 PartOperands narrow_to(const Stream& stream, CompiledStream& compiled, std::size_t definition) {

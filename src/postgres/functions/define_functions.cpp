@@ -55,6 +55,9 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
     }
     if (!statement.is_input() || statement.kind >= Kind::static_input)
         stored.horizon = {};
+    if (old == nullptr ||
+        !std::ranges::equal(old->arguments, statement.arguments, {}, &Name::text, &Name::text))
+        stored.entity_column.reset();
     forget_partitions(stored.id);
     stored.is_tallied = false;
     stored.tracked_table = InvalidOid;

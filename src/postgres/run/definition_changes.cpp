@@ -1,8 +1,6 @@
-#include "language/operator_traits.hpp"
-
 #include <utility>
 
-#include "postgres/batch/repair_pass.hpp"
+#include "postgres/batch/recognition.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/server/times.hpp"
@@ -53,15 +51,48 @@ private:
             return std::max(may_miss(node, part.parts[0]), may_miss(node, part.parts[1]));
         if (part.op == Operator::guard || part.op == Operator::filter)
             return may_miss(node, part.parts[0]);
-        if (traits_of(part.op).outlook != Outlook::recent || !division.nodes[node.operands[0].node].dense)
+        if (node.method != Method::own || !division.nodes[node.operands[0].node].dense)
             return 0;
-        const bool forgets = part.op == Operator::iteration && part.gap_test != GapTest::at_least;
-        return forgets ? part.duration : open_end;
+        // The others give nothing until a later row comes.
+        if (part.op == Operator::iteration && part.gap_test != GapTest::at_least)
+            return part.duration;
+        return part.op == Operator::maximal_range ? open_end : 0;
     }
 
     const Division& division;
     std::vector<bool> is_new;
 };
+
+// A state that has come from another division has left its stored results there. So the intervals that its
+// seam must take over are read from its table. Says whether there were any.
+bool adopt_open_rows(const Workplace& work, const Division& division, const Output& output, Time horizon) {
+    constexpr std::size_t entities_at_a_time = 500;
+    BatchContext context(work.stream, work.compiled);
+    MemoryStore store(context, division);
+    const TableReader reader(context, output);
+    const std::vector<Value> all =
+        division.entity_type ? reader.entities_ending_from(horizon) : std::vector{no_value};
+    bool has_found = false;
+    for (std::span rest(all); !rest.empty(); rest = rest.subspan(std::min(rest.size(), entities_at_a_time))) {
+        const ScopedContext chunk_memory;
+        const std::span entities = rest.first(std::min(rest.size(), entities_at_a_time));
+        const std::vector<MemoryStore::Stored> stored = store.load(entities);
+        std::vector<WorkingMemory> memories;
+        for (const Value entity : entities) {
+            memories.push_back(store.decode(entity, stored[memories.size()])
+                                   .value_or(empty_memory(division, work.stream.window_start)));
+            memories.back().definitions[output.place] = {{}, {{distant_past, horizon - 1}}, horizon};
+        }
+        reader.read(entities, memories, open_end);
+        for (std::size_t i = 0; i < entities.size(); ++i)
+            if (!memories[i].definitions[output.place].reported.empty()) {
+                store.save(entities[i], memories[i], stored[i].due, stored[i]);
+                has_found = true;
+            }
+        store.flush();
+    }
+    return has_found;
+}
 
 // Says whether any has changed.
 bool choose_beginnings(Stream& stream, const Plan& plan, const Division& division) {
@@ -145,6 +176,16 @@ void review_definitions(const Workplace& work) {
         std::set<std::string> changed = changed_definitions(stream, plan, division);
         if (!goes_on || !changed.empty())
             work.repairs.abandon(division.name);
+        for (const Output& output : division.outputs) {
+            const Phenomenon& definition = plan.phenomena[output.phenomenon];
+            StoredPart& part = stream.parts[{division.name, definition.name()}];
+            if (definition.kind() == Kind::state && part.beginning.at != distant_past &&
+                std::ranges::count(part.nodes, output.label) == 0 &&
+                adopt_open_rows(work, division, output, part.beginning.at)) {
+                part.nodes.push_back(output.label);
+                store_parts(stream);
+            }
+        }
         if (!changed.empty() && stream.has_run())
             work.repairs.add({division.name, Cause::definitions, std::move(changed)});
         else if (!changed.empty() || count_parts(stream, plan, division) != division.definitions.size())

@@ -48,10 +48,13 @@ public:
     void count_changes(const Notes& notes, bool has_moved) const {
         const Time sealed = input.horizon.sealed_before;
         const Time day = start_of_day(earlier_by(sealed, 1));
-        if (has_moved)
-            tally.note_missing(day, notes.removed.contains(day) ? notes.removed.at(day).rows : 0);
-        else if (notes.days.contains(day) && next_midnight(day) > sealed)
+        if (has_moved) {
+            for (const auto& [start, removed] : notes.removed)
+                if (start_of_day(input.horizon.shown) <= start && start <= day)
+                    tally.note_missing(start, removed.rows);
+        } else if (notes.days.contains(day) && next_midnight(day) > sealed) {
             tally.add_read({*notes.days.find(day)});
+        }
         tally.add_changes({notes.days.upper_bound(day), notes.days.end()});
     }
 
@@ -103,7 +106,8 @@ public:
     // Goes back over the days that hold as many rows again as were once read for them.
     void take_in_reloads() const {
         const Time sealed = input.horizon.sealed_before;
-        const Time floor = stream.trimmed_before;
+        const Time floor =
+            std::max(stream.trimmed_before, retained_horizon(stream).value_or(Horizon()).sealed_before);
         if (sealed <= floor)
             return;
         std::map<Time, TalliedDay> days = tally.days(floor);
@@ -153,7 +157,10 @@ Time review_horizon(const Stream& stream, StoredPhenomenon& input, const InputVi
         reviewer.count_changes(notes, input.horizon != before);
 
     const bool is_read_again = review.reread_from || !notes.written.empty() || !notes.deleted.empty();
-    if (!input.is_tallied || (is_read_again && reviewer.may_lack_rows(review.reread_from)))
+    // Late rows may have gone with their table before any run saw them.
+    const bool has_lost_late_rows = notes.lost.has_lost_table && !notes.days.empty();
+    if (!input.is_tallied || has_lost_late_rows ||
+        (is_read_again && reviewer.may_lack_rows(review.reread_from)))
         reviewer.audit();
     const auto was_suspended = [](const StoredPhenomenon& each) { return each.suspension.has_value(); };
     if (!input.is_tallied && input.horizon != before && std::ranges::any_of(stream.phenomena, was_suspended))
@@ -206,7 +213,7 @@ void move_horizon(const Stream& stream, StoredPhenomenon& input, const InputView
     const Time until = next_midnight(sealed - 1);
     tally.replace(before, until, count_days(view, sealed, std::min(until, stream.window_start)));
     if (is_at_row)
-        tally.note_missing(start_of_day(sealed - 1), 1);
+        tally.note_missing(start_of_day(input.horizon.shown), 1);
     tally.forget_deletions_before(sealed);
 }
 

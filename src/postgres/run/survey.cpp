@@ -61,7 +61,7 @@ public:
         const Time before = stored.horizon.sealed_before;
         follow_horizon(before, review_horizon(stream, stored, view, {notes, reread_from, is_refresh}));
         note_last_rows(stored, view, std::max(changed_from, sealed_before()), stream.window_start);
-        repair_written(notes);
+        repair_written(notes, sealed_before() > before);
         repair_deleted(notes);
     }
 
@@ -120,10 +120,11 @@ private:
             work.inexact.add("", sealed_before());
     }
 
-    void repair_written(const Notes& notes) const {
-        // An interval that only adds to what held before the horizon may change nothing there.
-        const bool may_be_harmless =
-            phenomenon.kind() != Kind::event && notes.earliest_withdrawn >= sealed_before();
+    void repair_written(const Notes& notes, bool has_horizon_moved) const {
+        // An interval that only adds to what held before the horizon may change nothing there. But writers
+        // could not set apart those that end before a horizon which had yet to move.
+        const bool may_be_harmless = !has_horizon_moved && phenomenon.kind() != Kind::event &&
+                                     notes.earliest_withdrawn >= sealed_before();
         LateRows late;
         for (const auto& [ends_by, rows] : notes.written) {
             if (ends_by < sealed_before() || !may_be_harmless)

@@ -101,11 +101,13 @@ bool KnownPartitions::has_more_rows(Oid table, Time before, std::int64_t count) 
 LostRows KnownPartitions::lost_rows(Time window_start, std::int64_t inserted) {
     Time last = distant_past;
     std::int64_t rows_across = 0;
+    bool has_lost_table = false;
     for (const Known& each : known) {
         rows_across += each.rows_across;
         const auto now = files.find(each.table);
         if (now != files.end() && now->second == each.file)
             continue;
+        has_lost_table = true;
         Time last_end = each.rows_across > 0 ? open_end : each.last_end;
         if (each.table == stored.tracked_table)
             for (const auto& [day, tallied] : Tally(stored).days(stored.horizon.sealed_before))
@@ -126,7 +128,7 @@ LostRows KnownPartitions::lost_rows(Time window_start, std::int64_t inserted) {
                  sql_time(is_lost ? distant_past : each.last_end),
                  sql_integer(is_lost ? 0 : each.rows_across)});
     }
-    return {last, last == open_end ? rows_across : 0};
+    return {last, last == open_end ? rows_across : 0, has_lost_table};
 }
 
 void note_last_rows(const StoredPhenomenon& input, const InputView& view, Time from, Time before) {

@@ -10,6 +10,7 @@ namespace phen {
 struct LostRows {
     Time last = distant_past;     // behind the window. It is open if an interval reached into the window
     std::int64_t rows_across = 0; // in that case, how many did so in the whole source
+    bool has_lost_table = false;
 };
 
 // Compares them with what was remembered.

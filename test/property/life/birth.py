@@ -41,6 +41,9 @@ class Birth:
         results = {}
         for values in new | earlier:
             before, since = earlier.get(values, empty), new.get(values, empty)
+            if kind == "state" and outline.has_complement:  # missing input is not taken for silence
+                _, latest = self.first_row(values, outline, until)
+                since = Bounds(since.sure & after(latest - 1), since.maybe)
             if self.old is None:  # it may reach further back, where that is exact
                 result = self.cut(before, Bounds(0, upto(edge.high))) | self.cut(since.either(before), onwards)
             else:
@@ -93,20 +96,22 @@ class Birth:
     def first_row(self, values: tuple, outline: Outline, until: int) -> tuple[float, float]:
         """The earliest and the latest that the entity's first row after the horizon can be taken to be.
 
-        It may be sought in every input or in those beneath, and an interval may count by either end.
+        It may be sought in every event input, or in those beneath. With none beneath, it is at the horizon.
         """
         edge, head = self.edge, outline.definition.head
+        events = {name: ledger for name, ledger in self.ledgers.items() if ledger.kind == "event"}
+        if not events.keys() & outline.inputs:
+            return edge.cell, edge.high + 1
         own = [values[head.index(outline.entity)]] if outline.entity else []
         earliest, latest = OPEN, dict.fromkeys(own or values or [None], OPEN)
-        for name, ledger in self.ledgers.items():
+        for name, ledger in events.items():
             for row, counts in ledger.entries():
-                time = ledger.time(row)
-                if time <= edge.low or (own and row.values[0] != own[0]):
+                if row.start <= edge.low or (own and row.values[0] != own[0]):
                     continue
-                earliest = min(earliest, self.clock.floor(row.start) if row.start > edge.low else edge.high + 1)
-                is_read = edge.high < time <= until and self.clock.span_of(ledger.kind, row, until)
+                earliest = min(earliest, self.clock.floor(row.start))
+                is_read = edge.high < row.start <= until and self.clock.span_of(ledger.kind, row, until)
                 if name in outline.inputs and counts.sure and is_read:
                     for value in latest:
                         if value is None or value in row.values:
-                            latest[value] = min(latest[value], time)
+                            latest[value] = min(latest[value], row.start)
         return earliest, max(latest.values())

@@ -38,6 +38,7 @@ class Horizon:
         self.options: set[Range] = {(NEVER, NEVER)}
         self.deleted: list[Mark] = []  # since the horizon
         self.was_retained = False
+        self.was_crossed = False  # by an interval that was then lost, and must come back too
 
     @property
     def low(self) -> float:
@@ -47,18 +48,19 @@ class Horizon:
     def high(self) -> float:
         return max(high for _, high in self.options)
 
-    def allows(self, time: float) -> bool:
-        return any(low <= time <= high for low, high in self.options)
+    def allows(self, first: float, last: float) -> bool:
+        return any(low <= last and first <= high for low, high in self.options)
 
     def advance(self, targets: set[float]) -> None:
         """To any one of them. NEVER leaves it where it is."""
         self.options = {(max(low, target), max(high, target)) for low, high in self.options for target in targets}
 
-    def lose(self, lost: Sequence[Mark], window: float, reaches_behind: bool) -> None:
+    def lose(self, lost: Sequence[Mark], window: float, reaches_behind: bool, has_intervals: bool) -> None:
         """After a truncation, or the loss of a partition. `reaches_behind` is whether any row starts by the window."""
         targets = last_times([mark for mark in lost if mark.time < window])
         if reaches_behind and any(mark.time >= window for mark in lost):
             targets.add(window - 1)
+            self.was_crossed |= has_intervals
         self.advance(targets)
 
     def delete(self, rows: list[Mark], to_come: list[Mark], tables: Sequence[list[Mark]], window: float) -> None:
@@ -109,6 +111,7 @@ class Horizon:
                     days[midnight(mark.time)][side].append(mark)
 
         furthest, at_least, must_go_on, may_move = NEVER, None, not self.was_retained, self.was_retained
+        must_go_on &= not self.was_crossed
         for day, (gone, back) in sorted(days.items(), reverse=True):
             if len(back) < fewest(gone, NEVER, low):
                 furthest = max(time for time, is_clear in gone if is_clear and time <= low)

@@ -54,8 +54,8 @@ class Deletes(unittest.TestCase):
     def test_a_stray_does_not_hold_it_back(self):
         self.assertEqual(delete(table_of([-55, *range(20)]), range(8)), [("7",)])
 
-    def test_each_transaction_is_judged_at_its_last_row(self):
-        self.assertEqual(delete(table_of(range(20)), [0, 1], [15]), [("1",)])
+    def test_transactions_are_judged_at_their_last_rows_or_together(self):
+        self.assertEqual(delete(table_of(range(20)), [0, 1], [15]), [("none",), ("1",)])
         self.assertEqual(delete(table_of(range(20)), [0, 1, 15]), [("none",)])
 
     def test_an_interval_counts_by_its_end(self):

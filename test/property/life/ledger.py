@@ -53,6 +53,7 @@ def facts_of(kind: str, entries: Iterable[Entry], clock: Clock, until: int) -> F
 class Ledger:
     def __init__(self, kind: str, clock: Clock) -> None:
         self.kind, self.clock = kind, clock
+        self.horizon = Edge()  # at the last record
         self.present: dict[int, Entry] = {}
         self.gone: list[Entry] = []
         self.withheld: list[Entry] = []  # deleted with no purge, while changes were not followed
@@ -71,7 +72,9 @@ class Ledger:
     def time(self, row: Row) -> float:
         return time_of(self.kind, row)
 
-    def record(self, changes: Iterable[Change], horizon: Edge, window: Edge, follows: bool) -> None:
+    def record(self, changes: Iterable[Change], horizon: Edge, window: Edge, follows: bool, own: Edge) -> None:
+        """`own` is the input's horizon. A row between it and the reader's may still bear on what comes later."""
+        self.horizon = horizon
         for number, _, new in changes:
             old = self.present.pop(number, None)
             is_update = new is not None
@@ -85,12 +88,12 @@ class Ledger:
             if old:
                 self.remove(old, horizon, window, is_update or follows)
             if new:
-                self.present[number] = Entry(new, self.admit(new, horizon))
+                self.present[number] = Entry(new, self.admit(new, horizon, own))
         self.thaw(horizon)
 
-    def admit(self, row: Row, horizon: Edge) -> Bounds:
+    def admit(self, row: Row, horizon: Edge, own: Edge) -> Bounds:
         if self.time(row) <= horizon.high:
-            return NOTHING if self.time(row) <= horizon.low else PERHAPS
+            return NOTHING if self.time(row) <= own.low else PERHAPS
         return ALWAYS if row.start > horizon.high else Bounds(after(horizon.high), EVER)
 
     def remove(self, entry: Entry, horizon: Edge, window: Edge, is_repaired: bool) -> None:

@@ -99,7 +99,7 @@ class Model:
 
     def is_used(self, name: str) -> bool:
         shown = (self.outlines[each.name] for each in self.definitions.values() if not each.hidden)
-        return any(name in outline.inputs for outline in shown)
+        return any(name in outline.beneath for outline in shown)
 
     def end_of_tick(self, time: float) -> float:
         return time if time == NEVER else self.clock.floor(time) + max(self.clock.resolution - 1, 0)
@@ -174,7 +174,7 @@ class Model:
                 # It is surely stale if a definition that was there has rows between its horizon and the window.
                 users = [past for past in self.pasts.values() if name in past.outline.uses]
                 is_owed = news.edits[name] and any(self.has_open_past(past, news.window) for past in users)
-                staleness.note(name, OPEN if is_owed else None)
+                staleness.note(name, self.timeline.real(news.window.kept) if is_owed else None)
             for name, table in self.tables.items():
                 for rows, _ in table.removals:
                     for number, row in rows.items():
@@ -186,7 +186,7 @@ class Model:
         for name in list(staleness.owed):
             if self.follows or call.procedure != "run" or not self.is_used(name):
                 staleness.release(name, OPEN)
-            elif name in self.tables:
+            else:
                 staleness.release(name, max(table.horizon.high for table in self.tables.values()))
         if call == Call("refresh", None):
             staleness.allowed.clear()
@@ -202,7 +202,7 @@ class Model:
         for name, table in self.tables.items():
             edge = self.edge(*table.reach)
             self.cuts |= edge.cells | news.window.cells
-            table.ledger.record(news.changes[name], edge, news.window, news.follows)
+            table.ledger.record(news.changes[name], edge, news.window, news.follows, edge)
             if news.reread_after is not None:
                 table.ledger.reread(edge, max(edge.high, news.reread_after))
             elif news.may_repair:

@@ -58,21 +58,18 @@ class Oracle(Model):
         self.close_call(report, until)
 
     def faults_of_horizon(self, report: Report) -> Iterator[str]:
-        tables = self.tables.values()
+        shown, tables = report.horizon, self.tables.values()
         # A tick is sealed whole, so any time in it is the same horizon.
-        first, last = self.tick_around(report.horizon)[0], self.tick_around(report.horizon + 1)[1] - 1
-        alike = {time for table in tables for option in table.horizon.options for time in option if first <= time <= last}
-        is_allowed = any(table.horizon.allows(report.horizon) for table in tables)
-        shown = max(alike | {report.horizon}) if is_allowed or not alike else max(alike)
-        latest = [table for table in tables if table.horizon.allows(shown)]
-        if not latest or any(table.horizon.low > shown for table in tables):
+        first, last = self.tick_around(shown)[0], self.tick_around(shown + 1)[1] - 1
+        latest = [table for table in tables if table.horizon.allows(first, last)]
+        if not latest or any(table.horizon.low > last for table in tables):
             yield f"the horizon is {self.timeline.describe(shown)}; wanted the latest of {self.describe_horizons()}"
             return
         if shown >= report.window_start:
             yield f"the horizon, {self.timeline.describe(shown)}, has reached the window"
         for table in tables:
-            table.horizon.confine(shown if latest == [table] else NEVER, shown)
-            during = (table.reach[0], min(table.reach[1], shown))
+            table.horizon.confine(first if latest == [table] else NEVER, last)
+            during = (table.reach[0], min(table.reach[1], last))
             table.reach = (table.horizon.low, table.horizon.high) if self.retention.keep is None else during
 
     def faults_of_clock(self, call: Call, report: Report, until: float) -> Iterator[str]:

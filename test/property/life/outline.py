@@ -21,6 +21,7 @@ class Outline:
     entity: Variable | None  # the head's variable that every timed atom has for its unit
     is_prompt: bool  # nothing that it gives for one time depends on a later one
     is_instantaneous: bool  # or on an earlier one
+    has_complement: bool
     carriers: frozenset[tuple]  # the shapes of its parts that carry something from one time to another
 
 
@@ -61,6 +62,7 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             entity,
             not looks_ahead and all(below.is_prompt for below in lower),
             is_of_events and all(below.is_instantaneous for below in lower),
+            any(part.operator == "complement" for part in parts),
             frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>")),
         )
     # An input has one column for its entity, so a definition that is divided by another may take it from the rest.

@@ -141,7 +141,7 @@ class Past:
         self.outline, self.edge = outline, edge
         since = None if news.reread_after is None else max(edge.high, news.reread_after)
         for name, ledger in self.ledgers.items():
-            ledger.record(news.changes[name], edge, news.window, news.follows)
+            ledger.record(news.changes[name], edge, news.window, news.follows, news.ledgers[name].horizon)
             if since is not None:
                 ledger.reread(edge, since)
             elif may_repair:
@@ -152,7 +152,8 @@ class Past:
                 times, today = view.get(values, NOTHING), ALWAYS if values in news.conditions[name] else NOTHING
                 if values in news.edits[name]:
                     times = (edge if news.follows or name.startswith("$") else news.window).splice(times, today)
-                if may_repair:
+                # What was still undecided before the window is decided with today's rows.
+                if may_repair or (values in news.edits[name] and not outline.is_prompt):
                     times = times.replacing(after(edge.kept), times.either(today))
                 view[values] = times if since is None else times.replacing(after(since), today)
 

@@ -32,7 +32,8 @@ class Table:
         self.rows.update(rows)
 
     def remove(self, numbers: Iterable[int], is_delete: bool) -> None:
-        if removed := {number: self.rows.pop(number) for number in numbers if number in self.rows}:
+        removed = {number: self.rows.pop(number) for number in numbers if number in self.rows}
+        if removed or not is_delete:
             self.removals.append((removed, self.marks(self.rows.values()) if is_delete else None))
 
     def changes(self) -> list[Change]:
@@ -67,10 +68,13 @@ class Table:
     def has_read_between(self, start: float, end: float) -> bool:
         return any(self.was_read(number, row) and start < row.start <= end for number, row in self.rows.items())
 
+    def former_versions(self, lost: dict[int, Row]) -> list[Row]:
+        """A table that is lost may be remembered with rows that were changed or taken out since the last call."""
+        return [row for n, row in self.seen.items() if lost.get(n, self.rows.get(n)) != row]
+
     def lost_marks(self, rows: dict[int, Row]) -> list[Mark]:
-        """A row that was updated since it was read may be remembered as it was."""
         lost = [mark for n, row in rows.items() for mark in self.marks([row], self.was_read(n, row))]
-        return lost + self.marks((self.seen[n] for n, row in rows.items() if self.seen.get(n, row) != row), False)
+        return lost + self.marks(self.former_versions(rows), False)
 
     def apply_removals(self, window: float, is_used: bool) -> None:
         """The deletes since the last call may be judged one by one, or all together after the other losses."""
@@ -81,10 +85,10 @@ class Table:
         to_come = list(deletes)
         for rows, left in self.removals:
             if left is None:
-                versions = [*rows.values(), *(self.seen[n] for n in rows if n in self.seen)]
+                versions = [*rows.values(), *self.former_versions(rows)]
                 starts = [self.timeline.real(row.start) for row in versions if row.start is not None]
                 for horizon in in_turn, together:
-                    horizon.lose(self.lost_marks(rows), window, min(starts, default=OPEN) <= window)
+                    horizon.lose(self.lost_marks(rows), window, min(starts, default=OPEN) <= window, self.kind != "event")
             else:
                 in_turn.delete(to_come.pop(0), list(chain(*to_come)), [left, remaining], window)
         if deletes and len(self.removals) > 1:
