@@ -45,10 +45,16 @@ RepairScope scope_of_change(const Division& division, std::vector<bool> is_chang
     for (std::size_t index = 0; index < division.nodes.size(); ++index)
         if (const Atom* atom = input_of(division.nodes[index]); atom != nullptr && scope.nodes.has(index))
             earliest = std::min(earliest, horizons[atom->phenomenon]);
+    // A definition carries on from what its parts held at its horizon, even those whose inputs have none.
+    std::vector<Time> of_owners(division.nodes.size(), open_end);
+    for (const Output& definition : division.definitions)
+        for (const std::size_t node : definition.own_nodes)
+            of_owners[node] = std::min(of_owners[node], horizons[definition.phenomenon]);
     for (const PlanNode& node : division.nodes) {
         Time horizon = earliest == open_end ? distant_past : earliest;
         if (const Atom* atom = input_of(node))
             horizon = horizons[atom->phenomenon];
+        horizon = std::max(horizon, of_owners[scope.horizons.size()]);
         for (const Operand& operand : node.operands)
             horizon = std::max(horizon, scope.horizons[operand.node]);
         scope.horizons.push_back(horizon);

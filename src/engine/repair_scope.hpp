@@ -13,7 +13,7 @@ struct RepairScope {
     NodeSet nodes;
     // Those of which nothing is stored.
     std::vector<bool> is_new;
-    // For each node, the latest horizon of the inputs beneath it.
+    // For each node, the latest horizon of the inputs beneath its definition.
     std::vector<Time> horizons;
     Time window_start = distant_past;
 

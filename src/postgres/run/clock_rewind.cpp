@@ -36,8 +36,9 @@ void uncount(StoredPhenomenon& input, const InputView& view, Time window_start, 
     DayCounts again = count_days(view, window_start, std::min(midnight, old_window_start));
     for (auto& [day, count] : again)
         count = {-count.rows, {open_end, distant_past}};
-    tally.add_read(again);
-    tally.forget(midnight, open_end);
+    if (input.is_tallied)
+        tally.add_read(again);
+    tally.forget(input.is_tallied ? midnight : start_of_day(earlier_by(window_start, 1)), open_end);
     if (input.is_stale() && input.stale.start >= window_start) {
         input.stale = StoredPhenomenon().stale;
         store_state(input);
@@ -53,13 +54,12 @@ void set_clock_back(const Workplace& work, Time until) {
     stream.window_start = std::min(old_window_start, stream.window_start_after(until));
     stream.query_time = until;
     store_clock(stream);
-    for (const std::size_t input : inputs_of(plan))
-        uncount(stream.stored(plan.phenomena[input]), work.compiled.view(input), stream.window_start,
-                old_window_start);
     for (const Phenomenon& input : plan.phenomena)
-        if (input.is_input() && input.has_time())
-            note_last_rows_anew(stream.stored(input), work.compiled.views.at(input.name()),
-                                stream.window_start);
+        if (input.is_input() && input.has_time()) {
+            const InputView& view = work.compiled.views.at(input.name());
+            uncount(stream.stored(input), view, stream.window_start, old_window_start);
+            note_last_rows_anew(stream.stored(input), view, stream.window_start);
+        }
     for (const Division& division : plan.divisions)
         work.repairs.add({division.name, Cause::rewind, std::nullopt, stream.window_start});
 }

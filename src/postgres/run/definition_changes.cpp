@@ -1,3 +1,5 @@
+#include "language/levels.hpp"
+
 #include <utility>
 
 #include "postgres/batch/recognition.hpp"
@@ -100,7 +102,11 @@ bool choose_beginnings(Stream& stream, const Plan& plan, const Division& divisio
     bool has_changed = false;
     for (const Output& definition : division.definitions) {
         StoredPart& part = stream.parts[{division.name, plan.phenomena[definition.phenomenon].name()}];
-        const Time horizon = horizons[definition.phenomenon];
+        Time horizon = horizons[definition.phenomenon];
+        // Only a state can go on from the very end of a lost interval. What else ended then is sealed.
+        if (plan.phenomena[definition.phenomenon].kind() != Kind::state)
+            for (const std::size_t input : inputs_under(plan.phenomena, definition.phenomenon))
+                horizon = std::max(horizon, stream.stored(plan.phenomena[input]).horizon.sealed_before);
         Beginning wanted = part.beginning;
         if (horizon < wanted.at)
             wanted = {horizon, horizon == distant_past ? distant_past : wanted.blind_until};

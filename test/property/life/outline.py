@@ -51,6 +51,8 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
 
         everywhere = [variable for variable in definition.head if all(variable in atom.terms for atom in timed)]
         entity = everywhere[0] if everywhere and all(unit_of(atom) == everywhere[0] for atom in timed) else None
+        if is_discrete and any(part.operator == "not" and part.kind == "event" for part in parts):
+            entity = None  # it may hold at every tick
         is_contested |= bool(everywhere) and not entity
         looks_ahead = any(p.operator in LOOKING_AHEAD or (is_discrete and p.operator == "complement") for p in parts)
         is_of_events = is_pointwise(definition.body) and all(atom.kind == "event" for atom in timed)

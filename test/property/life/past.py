@@ -147,13 +147,14 @@ class Past:
             elif may_repair:
                 ledger.disturb(edge)
 
+        has_intervals = any(ledger.kind != "event" for ledger in news.ledgers.values())
         for name, view in self.conditions.items():
             for values in view.keys() | news.conditions[name]:
                 times, today = view.get(values, NOTHING), ALWAYS if values in news.conditions[name] else NOTHING
                 if values in news.edits[name]:
                     times = (edge if news.follows or name.startswith("$") else news.window).splice(times, today)
-                # What was still undecided before the window is decided with today's rows.
-                if may_repair or (values in news.edits[name] and not outline.is_prompt):
+                # What was undecided before the window, or reaches into it, is decided with today's rows.
+                if may_repair or (values in news.edits[name] and (not outline.is_prompt or has_intervals)):
                     times = times.replacing(after(edge.kept), times.either(today))
                 view[values] = times if since is None else times.replacing(after(since), today)
 
