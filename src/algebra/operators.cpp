@@ -121,6 +121,18 @@ Spans instants_in(SpanView instants, SpanView state) {
     return select(instants, [&](Span instant) { return included.holds(instant.start); });
 }
 
+Spans prolong(SpanView spans, Duration length) {
+    Spans result;
+    for (const Span span : spans) {
+        const Time end = later_by(span.end, length);
+        if (!result.empty() && result.back().end >= span.start)
+            result.back().end = std::max(result.back().end, end);
+        else if (span.start < end)
+            result.push_back({span.start, end});
+    }
+    return result;
+}
+
 Spans starts_of(SpanView state) {
     Spans result;
     result.reserve(state.size());

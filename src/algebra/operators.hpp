@@ -16,6 +16,9 @@ Spans instants_in(SpanView instants, SpanView state);
 Spans starts_of(SpanView state);
 Spans ends_of(SpanView state);
 
+// Each span ends so much later. Those that then overlap or touch merge, and any of no length is dropped.
+Spans prolong(SpanView spans, Duration length);
+
 Spans maximal_range(SpanView starts, SpanView ends);
 Spans minimal_range(SpanView starts, SpanView ends);
 Spans state_union(SpanView left, SpanView right);

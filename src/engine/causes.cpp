@@ -85,10 +85,19 @@ void Causes::add_condition() {
     found.push_back(beneath(reason, Finding::condition));
 }
 
-void Causes::add_omitted(std::size_t instants, Span span) {
-    Reason& rest = found.emplace_back(beneath(reason, Finding::omitted));
-    rest.omitted_instants = instants;
-    rest.span = span;
+void Causes::add_many(std::size_t side, std::size_t count,
+                      const std::function<std::pair<Span, Binding>(std::size_t)>& nth) {
+    constexpr std::size_t most = 10;
+    for (std::size_t i = 0; i < count; ++i) {
+        if (i == most / 2 && count > most) {
+            Reason& rest = found.emplace_back(beneath(reason, Finding::omitted));
+            rest.omitted_instants = count - most;
+            rest.span = {nth(i).first.start, nth(i + count - most - 1).first.end};
+            i += count - most;
+        }
+        const auto [span, values] = nth(i);
+        add(side, span, values);
+    }
 }
 
 } // namespace phen

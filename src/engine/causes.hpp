@@ -43,7 +43,10 @@ public:
 
     void add_absent(std::size_t side);
     void add_condition();
-    void add_omitted(std::size_t instants, Span span);
+
+    // Adds so many spans, each with its values. Of a great many, it adds only a few from each end.
+    void add_many(std::size_t side, std::size_t count,
+                  const std::function<std::pair<Span, Binding>(std::size_t)>& nth);
 
     Evaluator& evaluator;
     const Expression& expression;

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "engine/operand_table.hpp"
+#include "engine/reckoner.hpp"
 #include "language/plan.hpp"
 
 namespace phen {
+
+class Spelling;
 
 // Why a condition is asked. It has no time of its own, but an error should say when its values held.
 struct Occasion {
@@ -35,6 +38,9 @@ public:
     // Appends `binding` once for each solution, with values for the `wanted` variables that it gives.
     virtual void solve(const Occasion& occasion, const Condition& condition, const Binding& binding,
                        const VariableSet& wanted, std::vector<Binding>& solutions) = 0;
+
+    virtual Reckoner& reckoner(const PlanNode& node, const Expression& form) = 0;
+    virtual Spelling& spelling() = 0;
 };
 
 } // namespace phen

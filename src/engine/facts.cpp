@@ -3,6 +3,7 @@
 #include "algebra/interrupt.hpp"
 
 #include <bit>
+#include <cstring>
 #include <numeric>
 #include <utility>
 
@@ -127,6 +128,49 @@ void FactStore::adopt(Value value, const Log& log, std::span<const Slot> slots) 
     }
     for (const auto [slot, span] : log.intervals)
         owner.log.intervals.push_back({slots[slot], span});
+    for (const Sample& sample : log.samples)
+        owner.log.samples.push_back({sample.time,
+                                     sample.payload + (sample.is_large ? owner.log.storage.size() : 0),
+                                     slots[sample.slot], sample.is_large});
+    owner.log.storage.insert(owner.log.storage.end(), log.storage.begin(), log.storage.end());
+}
+
+void FactStore::add_sample(Slot slot, std::span<const std::byte> large) {
+    Log& log = entity(row_entity).log;
+    const std::size_t place = log.storage.size();
+    log.samples.push_back({row_span.start, place, slot, true});
+    log.storage.resize(place + (large.size() + sizeof(std::uint64_t) - 1) / sizeof(std::uint64_t));
+    std::memcpy(&log.storage[place], large.data(), large.size());
+}
+
+Samples FactStore::take_samples(Entity& entity) const {
+    Samples taken{{}, std::exchange(entity.log.storage, {})};
+    std::vector<Sample> samples = std::exchange(entity.log.samples, {});
+    if (!std::ranges::is_sorted(samples, {}, &Sample::time))
+        std::ranges::stable_sort(samples, {}, &Sample::time);
+    std::map<Slot, std::pair<Samples::Series*, std::size_t>> places; // with the number of sampled columns
+    for (auto sample = samples.begin(); sample != samples.end();) {
+        poll_interrupts();
+        auto& [series, width] = places[sample->slot];
+        if (series == nullptr) {
+            auto [leaf, key] = key_of(sample->slot, entity.value);
+            width = nodes[leaf].sampled.size();
+            series = &taken.series[{leaf, std::move(key)}];
+        }
+        series->times.push_back(sample->time);
+        for (const auto last = sample + static_cast<std::ptrdiff_t>(width); sample != last; ++sample)
+            series->payloads.push_back(sample->is_large
+                                           ? reinterpret_cast<Payload>(&taken.storage[sample->payload])
+                                           : sample->payload);
+    }
+    return taken;
+}
+
+std::pair<std::size_t, Key> FactStore::key_of(Slot slot, Value entity) const {
+    auto [leaf, key] = meaning_of(slot);
+    if (const std::optional<std::size_t> column = nodes[leaf].entity_column)
+        key[*column] = entity;
+    return {leaf, std::move(key)};
 }
 
 void FactStore::hand_over(const std::function<bool(const Entity&)>& takes) {
@@ -174,10 +218,9 @@ Facts FactStore::take(Entity& entity) {
     for (const auto [slot, span] : log.intervals)
         unpacked[slot].push_back(span);
 
-    Facts facts(used.empty() ? 0 : node_count);
+    Facts facts(used.empty() ? 0 : nodes.size());
     for (const Slot slot : used) {
-        auto [leaf, key] = meaning_of(slot);
-        std::ranges::replace(key, no_value, entity.value);
+        auto [leaf, key] = key_of(slot, entity.value);
         facts[leaf].push_back({std::move(key), std::exchange(unpacked[slot], {})});
     }
     return facts;

@@ -32,11 +32,21 @@ public:
         Span span;
     };
 
+    // A row has one for each of a leaf's sampled columns.
+    struct Sample {
+        Time time;
+        Payload payload; // if it is large, its place in the log's storage
+        Slot slot;
+        bool is_large;
+    };
+
     struct Log {
         std::vector<Time> instants;
         std::vector<Stretch> stretches;
         std::vector<Slot> listed;
         std::vector<Interval> intervals;
+        std::vector<Sample> samples;
+        std::vector<std::uint64_t> storage;
     };
 
     struct Entity {
@@ -45,7 +55,7 @@ public:
         Log log;
     };
 
-    explicit FactStore(const Division& division) : node_count(division.nodes.size()) {}
+    explicit FactStore(const Division& division) : nodes(division.nodes) {}
 
     Slot slot(std::size_t leaf, const Key& key);
     std::size_t slot_count() const { return names.size(); }
@@ -84,6 +94,11 @@ public:
             add(slot);
     }
 
+    void add_sample(Slot slot, Payload small) {
+        entity(row_entity).log.samples.push_back({row_span.start, small, slot, false});
+    }
+    void add_sample(Slot slot, std::span<const std::byte> large);
+
     // Takes in another store's log for an entity. `slots` has this store's slot for each of that one's.
     void adopt(Value value, const Log& log, std::span<const Slot> slots);
 
@@ -93,7 +108,8 @@ public:
     // In the order they were first met.
     std::vector<Entity>& entities() { return all; }
 
-    // Empties the entity's log.
+    // These two empty the entity's log. The first must come first.
+    Samples take_samples(Entity& entity) const;
     Facts take(Entity& entity);
 
 private:
@@ -102,9 +118,10 @@ private:
     };
 
     Entity& add_entity(Value value);
+    std::pair<std::size_t, Key> key_of(Slot slot, Value entity) const;
     void begin_stretch(Log& log);
 
-    std::size_t node_count;
+    std::span<const PlanNode> nodes;
     std::vector<Entity> all;
     std::vector<std::uint32_t> places; // by value: one more than its place in `all`
     std::uint32_t piece = 1;

@@ -5,7 +5,7 @@
 namespace phen {
 
 bool NodeHistory::is_empty() const {
-    return spans.empty() && waits.empty() && std::ranges::all_of(released, &Table::empty);
+    return spans.empty() && waits.empty() && notes.empty() && std::ranges::all_of(released, &Table::empty);
 }
 
 WorkingMemory empty_memory(const Division& division, Time from) {
@@ -19,7 +19,7 @@ WorkingMemory empty_memory(const Division& division, Time from) {
 
 bool is_empty(const WorkingMemory& memory) {
     const auto holds_nothing = [](const NodeMemory& node) {
-        return node.stems.empty() && std::ranges::all_of(node.kept, &Table::empty);
+        return node.stems.empty() && node.notes.empty() && std::ranges::all_of(node.kept, &Table::empty);
     };
     return memory.dormant.sections.empty() && std::ranges::all_of(memory.nodes, holds_nothing) &&
            std::ranges::all_of(memory.definitions, &Table::empty, &DefinitionMemory::reported);
@@ -34,6 +34,7 @@ void merge_into(History& history, History more, const Division& division) {
         const PlanNode& node = division.nodes[i];
         merge_into(history[i].spans, std::move(more[i].spans), node.kind());
         merge_into(history[i].waits, std::move(more[i].waits), Kind::dynamic);
+        std::ranges::move(more[i].notes, std::back_inserter(history[i].notes));
         history[i].released.resize(std::max(history[i].released.size(), more[i].released.size()));
         for (std::size_t side = 0; side < more[i].released.size(); ++side)
             merge_into(history[i].released[side], std::move(more[i].released[side]),

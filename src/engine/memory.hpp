@@ -7,6 +7,12 @@
 
 namespace phen {
 
+// State that is no table of spans. Only its operator can read it.
+struct Note {
+    Span span; // the times at which it is true
+    std::string bytes;
+};
+
 struct NodeMemory {
     // The node is done with everything before this time.
     Time from = distant_past;
@@ -14,6 +20,7 @@ struct NodeMemory {
     std::vector<Table> kept;
     // The settled beginnings of its own intervals whose ends are not settled.
     Table stems;
+    std::vector<Note> notes{};
 };
 
 struct DefinitionMemory {
@@ -40,6 +47,7 @@ struct NodeHistory {
     // For each operand that is recorded, the spans that it ceased to keep. They may be far older than the
     // rest.
     std::vector<Table> released;
+    std::vector<Note> notes{};
 
     bool is_empty() const;
 };

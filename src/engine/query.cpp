@@ -94,7 +94,7 @@ private:
                         {sources.data(), sources.size()},
                         own,
                         answer.flows[index],
-                        history[index].waits,
+                        history[index],
                         answer.due};
         const Time previous_from = own.from;
         std::vector<Table> kept = upkeep.advance(step);
@@ -116,7 +116,8 @@ private:
         for (std::size_t side = 0; side < kept.size(); ++side)
             if (!step.memory.kept[side].empty() && step.source(side).recorded) {
                 past.released.resize(kept.size());
-                past.released[side] = no_longer_in(step.memory.kept[side], kept[side]);
+                merge_into(past.released[side], no_longer_in(step.memory.kept[side], kept[side]),
+                           Kind::dynamic);
             }
         if (engine.division.total_reach > 0)
             for_each_span(ending_within(flow.table, flow.frontier.ends, open_end),

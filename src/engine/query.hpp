@@ -33,6 +33,8 @@ struct Query {
     Purpose purpose = Purpose::recognise;
     // The others are left as they are. It holds the operands of each of its nodes.
     NodeSet nodes{};
+    const Samples* samples = nullptr; // if the facts have no values in leaves' sampled columns
+    Time horizon = distant_past;      // in a rewind, that of the node in hand
 };
 
 // For each leaf of the division, its rows from the previous window's start on, in any order. Other nodes

@@ -46,7 +46,7 @@ public:
 private:
     Reasons witnesses(const Reason& reason) {
         Reasons all;
-        for (const Binding& binding : evaluator.candidates(node.expression, reason.binding))
+        for (const Binding& binding : evaluator.values_of(node.expression, reason.binding))
             for (const Span span : evaluator.evaluate(node.expression, binding).take())
                 if (encloses(reason.span, span)) {
                     all.emplace_back(reason).binding = binding;

@@ -10,6 +10,7 @@ struct Resumed {
     Flow flow;
     Cut cut;
     Reach reach{};
+    Needs needs{open_end, open_end};
     Time cause = open_end;       // the earliest change to a leaf beneath it
     Time effect = open_end;      // the earliest that its own results can differ
     Time needs_after = open_end; // the pieces after this time bear on it
@@ -25,7 +26,9 @@ public:
           loaded_after(nodes.size(), open_end) {
         for (std::size_t index = 0; index < nodes.size(); ++index) {
             if (scope.nodes.has(index)) {
-                latest = std::max({latest, scope.horizons[index], nodes[index].beginning.at});
+                latest = std::max({latest,
+                                   upkeep_of(nodes[index]).latest_floor(nodes[index], scope.horizons[index]),
+                                   nodes[index].beginning.at});
                 recall(index);
             } else if (!stored) {
                 present.nodes[index].from = scope.window_start;
@@ -97,12 +100,14 @@ private:
         // Instants that are not recorded must be worked out again, from as far back as any parent goes.
         std::vector<Time> demands(nodes.size(), open_end);
         for (std::size_t index = nodes.size(); index-- > 0;) {
-            const Time from = std::min(memory[index].from, demands[index]);
-            if (scope.nodes.has(index) && from < present.nodes[index].from &&
-                upkeep_of(nodes[index]).reads_again())
-                for (const Operand& operand : nodes[index].operands)
-                    if (nodes[operand.node].dense)
-                        demands[operand.node] = std::min(demands[operand.node], from);
+            if (!scope.nodes.has(index) || !upkeep_of(nodes[index]).reads_again() ||
+                std::min(memory[index].from, demands[index]) >= present.nodes[index].from)
+                continue;
+            const Time from = std::min(resumed[index].needs.operands_from, demands[index]);
+            for (const Operand& operand : nodes[index].operands)
+                if (nodes[operand.node].dense)
+                    demands[operand.node] =
+                        std::min(demands[operand.node], std::max(from, scope.horizons[operand.node]));
         }
         for (std::size_t index = 0; index < nodes.size(); ++index)
             if (demands[index] < memory[index].from)
@@ -165,18 +170,22 @@ private:
 
         own.flow = {};
         memory[index].stems.clear();
-        const Query query{open_end, node.method == Method::leaf ? first_change_to_leaf(index) : changed_from};
-        Table no_waits;
+        memory[index].notes.clear();
+        Query query{open_end, node.method == Method::leaf ? first_change_to_leaf(index) : changed_from};
+        query.horizon = scope.horizons[index];
+        NodeHistory unwanted;
         Time never_due = open_end;
-        const Step step{engine, query, node, operands, sources, memory[index], own.flow, no_waits, never_due};
+        const Step step{engine, query, node, operands, sources, memory[index], own.flow, unwanted, never_due};
         const Upkeep& upkeep = upkeep_of(node);
         // That its operands have gone back to meet a demand is no change to them.
         if (demand == open_end)
             own.reach =
                 scope.is_new[index] ? Reach{distant_past, distant_past} : upkeep.reach(step, past[index]);
         const Reach reach = own.reach;
-        const Time from = step.memory.from = std::min(time_for(index, reach), demand);
+        const Time from = step.memory.from =
+            std::min(time_for(index, reach, upkeep.floor(step, scope.is_new[index])), demand);
         step.memory.kept = upkeep.resume(step, past[index], present.nodes[index]);
+        own.needs = upkeep.needs(step);
         judge_exactness(index, step, reach);
         own.cut = {own.flow.frontier.ends, from,
                    upkeep.repeats_waits(step) ? from : std::max(from, std::min(reach.changes_from, latest))};
@@ -189,11 +198,11 @@ private:
             note_needs(index, step);
     }
 
-    Time time_for(std::size_t index, Reach reach) const {
+    Time time_for(std::size_t index, Reach reach, Time own_floor) const {
         const Time present_from = present.nodes[index].from;
         return reach.changes_from >= present_from
                    ? present_from
-                   : std::min(present_from, std::max(reach.reads_from, floor_of(index)));
+                   : std::min(present_from, std::max({reach.reads_from, floor_of(index), own_floor}));
     }
 
     void judge_exactness(std::size_t index, const Step& step, Reach reach) {
@@ -215,10 +224,16 @@ private:
         for (std::size_t side = 0; side < step.sources.size(); ++side)
             if (step.source(side).kind() == Kind::dynamic && step.source(side).method != Method::replay)
                 after = std::min(after, step.sources[side]->frontier.starts);
-        resumed[index].needs_after = std::min(resumed[index].needs_after, after);
+        const Needs& needs = resumed[index].needs;
+        const auto before = [&](Time time) {
+            return time < step.memory.from ? std::min(after, earlier_by(time, 1)) : after;
+        };
+        resumed[index].needs_after = std::min(resumed[index].needs_after, before(needs.history_from));
         for (const Operand& operand : step.node.operands)
             if (!is_read_again(step.node, operand.node))
-                resumed[operand.node].needs_after = std::min(resumed[operand.node].needs_after, after);
+                resumed[operand.node].needs_after =
+                    std::min(resumed[operand.node].needs_after,
+                             &operand == step.node.operands.data() ? before(needs.operands_from) : after);
     }
 
     bool read_more(const PieceReader& read_pieces) {

@@ -4,6 +4,8 @@
 #include "algebra/relations.hpp"
 #include "language/characters.hpp"
 #include "language/conjunction.hpp"
+#include "language/first_attempts.hpp"
+#include "language/measures.hpp"
 #include "language/names.hpp"
 #include "language/parser.hpp"
 #include "language/scopes.hpp"
@@ -37,7 +39,8 @@ std::string conversion_hint(Kind found, Kind wanted) {
     if (found == Kind::event && wanted == Kind::state)
         return "\"E ~> F\" makes a state from two events. Events combine with and, or and not.";
     if (found == Kind::dynamic)
-        return "A dynamic phenomenon can be filtered, or be an operand of a relation.";
+        return "\"D for 0\" makes a state of a dynamic phenomenon, and start(D) and end(D) give its "
+               "instants.";
     return "";
 }
 
@@ -85,6 +88,11 @@ public:
             return filter(formula);
         case Syntax::relation:
             return relation(formula);
+        case Syntax::prolong:
+            return prolong(formula);
+        case Syntax::with:
+        case Syntax::over:
+            return form(formula);
         case Syntax::variable:
         case Syntax::anonymous:
         case Syntax::number:
@@ -126,18 +134,18 @@ private:
                formula.syntax != Syntax::membership;
     }
 
-    Condition condition(const Formula& formula, std::vector<PreviousValue>* previous) {
+    Condition condition(const Formula& formula, Expression* owner) {
         Condition result;
         result.extent = formula.extent;
         if (is_plain_sql(formula)) {
             result.test = Test::sql;
-            result.sql = terms.sql(formula, Expected::boolean, previous);
+            result.sql = terms.sql(formula, Expected::boolean, owner);
         } else if (is_connective(formula)) {
             result.test = formula.syntax == Syntax::conjunction   ? Test::all
                           : formula.syntax == Syntax::disjunction ? Test::any
                                                                   : Test::none;
             for (const Formula& part : formula.operands)
-                result.parts.push_back(condition(part, previous));
+                result.parts.push_back(condition(part, owner));
         } else if (terms.phenomenon_of(formula)) {
             result.test = Test::lookup;
             result.atom = terms.atom(formula);
@@ -145,8 +153,7 @@ private:
             const bool is_array = formula.syntax == Syntax::membership;
             result.test = is_array ? Test::membership : Test::assignment;
             result.target = terms.variable(formula.operands[0]);
-            result.sql =
-                terms.sql(formula.operands[1], is_array ? Expected::array : Expected::value, previous);
+            result.sql = terms.sql(formula.operands[1], is_array ? Expected::array : Expected::value, owner);
         }
         note_variables(result);
         return result;
@@ -175,11 +182,15 @@ private:
         return result;
     }
 
+    // Where a state is wanted, any intervals will do.
     Expression applied(Operator op, Kind kind, const Formula& formula, std::initializer_list<Kind> operands,
                        std::string_view spelling) {
         std::vector<Expression> parts;
-        for (const Kind wanted : operands)
-            parts.push_back(operand(formula.operands[parts.size()], wanted, spelling));
+        for (const Kind wanted : operands) {
+            const Expression& part = parts.emplace_back(expression(formula.operands[parts.size()]));
+            if (wanted != Kind::state || part.kind != Kind::dynamic)
+                require(part, wanted, spelling);
+        }
         return combine(op, kind, formula.extent, std::move(parts));
     }
 
@@ -221,14 +232,46 @@ private:
         Expression result = applied(Operator::iteration, Kind::state, formula, {Kind::event}, "iteration");
         result.gap_test = formula.gap_test;
         terms.give_duration(result, formula.operands[1]);
-        if (formula.operands.size() > 2) {
-            const Formula& test = formula.operands[2];
-            if (!is_condition(test))
-                throw DefinitionError(Fault::wrong_kind, test.extent,
-                                      "\"with\" needs a condition, which has no time");
-            result.condition = condition(test, &result.previous);
-            note_variables(result);
+        if (formula.operands.size() > 2)
+            give_condition(result, formula.operands[2]);
+        return result;
+    }
+
+    void give_condition(Expression& owner, const Formula& test) {
+        if (!is_condition(test))
+            throw DefinitionError(Fault::wrong_kind, test.extent,
+                                  "\"with\" needs a condition, which has no time");
+        owner.condition = condition(test, &owner);
+        note_variables(owner);
+    }
+
+    Expression prolong(const Formula& formula) {
+        std::vector<Expression> parts;
+        parts.push_back(expression(formula.operands[0]));
+        Expression result = combine(Operator::prolong, Kind::state, formula.extent, std::move(parts));
+        terms.give_duration(result, formula.operands[1]);
+        return result;
+    }
+
+    Expression form(const Formula& formula) {
+        std::vector<Expression> parts;
+        const bool is_event = parts.emplace_back(expression(formula.operands[0])).kind == Kind::event;
+        Expression result;
+        if (formula.syntax == Syntax::with) {
+            result = combine(is_event ? Operator::neighbours : Operator::across,
+                             is_event ? Kind::event : Kind::state, formula.extent, std::move(parts));
+        } else if (is_duration(formula.operands[1])) {
+            require(parts[0], Kind::event, "over");
+            result = combine(Operator::sliding, Kind::state, formula.extent, std::move(parts));
+            terms.give_duration(result, formula.operands[1]);
+        } else {
+            const Kind kind = parts.emplace_back(expression(formula.operands[1])).kind;
+            if (kind == Kind::event)
+                require(parts[1], Kind::state, "over");
+            result = combine(Operator::over, kind, formula.extent, std::move(parts));
         }
+        give_condition(result, formula.operands.back());
+        check_measures(result);
         return result;
     }
 
@@ -308,15 +351,21 @@ void warn_of_sql_constants(const Formula& formula, std::vector<Diagnostic>& warn
 
 void check_definition(Plan& plan, Phenomenon& definition, Resolver& resolver, Clock clock) {
     name_columns(definition);
+    refuse_first_attempts(definition.statement.body, plan.phenomena, resolver, clock);
     Terms terms(plan.phenomena, definition, resolver);
     definition.body = Checker(terms, clock).expression(definition.statement.body);
 
     const Kind found = definition.body.kind;
     if (found != definition.kind())
-        throw DefinitionError(Fault::wrong_kind, definition.body.extent,
-                              quoted(definition.name()) + " is declared as " + described(definition.kind()) +
-                                  ", but its formula is " + described(found),
-                              "Begin the statement with " + quoted(kind_name(found)) + ".");
+        throw DefinitionError(
+            Fault::wrong_kind, definition.body.extent,
+            quoted(definition.name()) + " is declared as " + described(definition.kind()) +
+                ", but its formula is " + described(found),
+            "Begin the statement with " + quoted(kind_name(found)) + "." +
+                (found == Kind::event && definition.kind() == Kind::state
+                     ? " For a state that holds from one such event until any other, write: "
+                       "e(K, P) and P > 5 ~> e(K, _). For a set time, add: for '5 minutes'."
+                     : ""));
     assign_scopes(definition, plan.warnings);
     warn_of_sql_constants(definition.statement.body, plan.warnings);
     for (std::size_t i = 0; i < definition.columns.size(); ++i)

@@ -91,6 +91,37 @@ enum class Operator : std::uint8_t {
     complement,
     filter,
     relation,
+    prolong,    // F for d
+    neighbours, // E with c
+    across,     // S with c
+    sliding,    // E over d with c
+    over,       // F over W with c
+};
+
+// The aggregates come first.
+enum class MeasureKind : std::uint8_t {
+    count,
+    sum,
+    avg,
+    min,
+    max,
+    first,
+    last,
+    seconds,
+    previous,
+    next,
+    since_previous,
+    until_next,
+};
+
+// A call such as avg(S) or next(X) in the condition of a `with` form. To the condition it is a variable.
+struct Measure {
+    MeasureKind kind;
+    Extent extent;
+    Variable result;
+    // Its argument is one of these, if it has one.
+    std::optional<Variable> variable;
+    std::optional<SqlExpression> term;
 };
 
 struct PreviousValue {
@@ -108,9 +139,12 @@ struct Expression {
 
     Atom atom;
     std::size_t operand = 0;
-    std::optional<Condition> condition; // guard, iteration
+    std::optional<Condition> condition; // guard, iteration, and the forms of `with`
     std::vector<PreviousValue> previous;
-    Duration duration = 0; // the gap, the length, or the tick of a complement
+    std::vector<Measure> measures;
+    std::vector<Variable> items; // the operand's variables that tell a form's items apart
+    VariableSet outputs;         // those that a form's condition gives to the rest of the formula
+    Duration duration = 0;       // the gap, the length, or the tick of a complement
     std::string duration_parameter;
     Relation relation = Relation::before;
     GapTest gap_test = GapTest::less;

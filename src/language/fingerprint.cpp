@@ -1,6 +1,7 @@
 #include "language/fingerprint.hpp"
 
 #include "algebra/relations.hpp"
+#include "language/measures.hpp"
 #include "language/operator_traits.hpp"
 
 #include <array>
@@ -42,6 +43,14 @@ public:
         for (const PreviousValue& value : expression.previous) {
             add_variable(value.current);
             add_variable(value.earlier);
+        }
+        for (const Measure& measure : expression.measures) {
+            add_text(name_of(measure.kind));
+            add_variable(measure.result);
+            if (measure.variable)
+                add_variable(*measure.variable);
+            if (measure.term)
+                add(*measure.term);
         }
         if (expression.condition)
             add(*expression.condition);
@@ -103,16 +112,23 @@ private:
         for (std::size_t i = 0; i < atom.arguments.size(); ++i)
             if (atom.arguments[i].variable || atom.arguments[i].constant != no_value) {
                 add_text(input.columns[i].name);
+                if (const auto& source = input.statement.source;
+                    source && source->columns[i].text != input.columns[i].name)
+                    fingerprint.add_text(source->columns[i].text);
                 add(atom.arguments[i]);
             }
     }
 
+    void add(const SqlExpression& sql) {
+        identity.add_text(sql.wording);
+        fingerprint.add_text(sql.signature);
+        for (const Variable input : sql.inputs)
+            add_variable(input);
+    }
+
     void add(const Condition& condition) {
         add_text(name_in(test_names, condition.test));
-        identity.add_text(condition.sql.wording);
-        fingerprint.add_text(condition.sql.signature);
-        for (const Variable input : condition.sql.inputs)
-            add_variable(input);
+        add(condition.sql);
         if (condition.test == Test::assignment || condition.test == Test::membership)
             add_variable(condition.target);
         if (condition.test == Test::lookup)
@@ -136,6 +152,8 @@ void identify(PlanNode& node, const Division& division, const Plan& plan, Resolv
     hashes.add(node.expression, node.operands);
     for (const Variable column : node.columns)
         hashes.add_variable(column);
+    for (const std::size_t column : node.sampled)
+        hashes.add_number(column);
     // Under another entity, the same results would be in other entities' memory.
     hashes.add_number(node.entity_column.value_or(node.columns.size()));
     node.identity = hashes.identity.value();

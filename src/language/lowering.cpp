@@ -22,14 +22,22 @@ bool looks_back(const Expression& expression) {
 }
 
 bool takes_whole_spans(const Expression& root) {
-    return root.kind == Kind::dynamic || traits_of(root.op).outlook == Outlook::whole_spans;
+    const Outlook outlook = traits_of(root.op).outlook;
+    return outlook == Outlook::whole_spans || (root.kind == Kind::dynamic && outlook == Outlook::instant);
+}
+
+// The others can carry on with parts that borrow a variable, if those look no further than an instant.
+bool needs_bare_operands(const Expression& root) {
+    return takes_whole_spans(root) || (looks_back(root) && traits_of(root.op).has_items);
 }
 
 Method method_of(const Expression& root) {
     bool unbounded = false;
     for (const Expression& part : root.parts)
         for_each_part(part, [&](const Expression& inner) {
-            unbounded |= looks_back(inner) || (takes_whole_spans(root) && inner.op != Operator::operand);
+            const bool is_operand = inner.op == Operator::operand;
+            unbounded |= looks_back(inner) ||
+                         (!is_operand && (needs_bare_operands(root) || inner.kind == Kind::dynamic));
         });
     if (unbounded)
         return Method::replay;
@@ -118,18 +126,40 @@ private:
 
     const Operand& lower_part(const Expression& part) { return parts[&part] = lower_closed(part); }
 
+    bool reads_input(const Expression& expression) const {
+        return is_input_atom(expression) ||
+               (expression.op == Operator::guard && is_input_atom(expression.parts[0]));
+    }
+
+    // A leaf of the form's own, whose values need not be interned.
+    bool is_sampled(const Expression& part, const Expression& form) const {
+        return &part == form.parts.data() && !form.items.empty() && part.kind == Kind::event &&
+               reads_input(part) && is_closed(form) && std::ranges::all_of(form.parts, is_closed);
+    }
+
+    const Operand& lower_sampled(const Expression& part, const Expression& form) {
+        PlanNode leaf;
+        leaf.expression = part;
+        const std::vector<Variable> columns = columns_of(part, {});
+        for (const Variable item : form.items)
+            leaf.sampled.push_back(
+                static_cast<std::size_t>(std::ranges::find(columns, item) - columns.begin()));
+        return parts[&part] = add(std::move(leaf));
+    }
+
     Operand lower_closed(const Expression& expression) {
         poll_interrupts();
         PlanNode node;
-        if (expression.op == Operator::ticks || is_input_atom(expression) ||
-            (expression.op == Operator::guard && is_input_atom(expression.parts[0]))) {
+        if (expression.op == Operator::ticks || reads_input(expression)) {
             node.expression = expression;
             return add(std::move(node));
         }
         if (expression.op == Operator::atom)
             return narrowed(operand_for(expression.atom), expression);
 
-        node.expression = with_operands(node, expression, [&](auto& part) { return lower_part(part); });
+        node.expression = with_operands(node, expression, [&](const Expression& part) {
+            return is_sampled(part, expression) ? lower_sampled(part, expression) : lower_part(part);
+        });
         node.method = method_of(node.expression);
         if (node.method == Method::replay)
             warn_of_replay(expression);

@@ -42,6 +42,16 @@ OperatorTraits traits_of(Operator op) {
         return {"filter", Givers::first, Outlook::whole_spans};
     case Operator::relation:
         return {"relation", Givers::both, Outlook::whole_spans};
+    case Operator::prolong:
+        return {"for", Givers::first, Outlook::recent};
+    case Operator::neighbours:
+        return {"event with", Givers::first, Outlook::recent, true};
+    case Operator::across:
+        return {"state with", Givers::first, Outlook::instant, true};
+    case Operator::sliding:
+        return {"over duration", Givers::first, Outlook::recent, true};
+    case Operator::over:
+        return {"over intervals", Givers::second, Outlook::recent, true};
     }
     throw std::logic_error("unknown operator");
 }

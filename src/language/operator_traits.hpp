@@ -8,6 +8,7 @@ namespace phen {
 // Which parts give values to an operator's variables.
 enum class Givers : std::uint8_t {
     first,
+    second,
     both,   // a variable may take its values from either
     common, // only the variables that both give have values
 };
@@ -23,6 +24,7 @@ struct OperatorTraits {
     std::string_view name; // stored state is filed under a hash of this, so it never changes
     Givers givers;
     Outlook outlook;
+    bool has_items = false; // it is a form of `with`
 };
 
 OperatorTraits traits_of(Operator op);

@@ -147,13 +147,24 @@ void read_input(Tokens& tokens, Statement& input) {
     tokens.take();
     input.kind = *kind;
     input.name = phenomenon_name(tokens);
+    std::vector<Name> columns;
     if (tokens.at("("))
-        tokens.read_list([&] { input.arguments.push_back(tokens.take_sql_name("the name of a column")); });
+        tokens.read_list([&] {
+            columns.push_back(tokens.take_sql_name("the name of a column"));
+            input.arguments.push_back(tokens.accept("as") ? tokens.take_sql_name("a name for the column")
+                                                          : columns.back());
+        });
+    for (std::size_t later = 0; later < columns.size(); ++later)
+        for (std::size_t earlier = 0; earlier < later; ++earlier)
+            if (const Name& name = input.arguments[later];
+                name.text == input.arguments[earlier].text && columns[later].text != columns[earlier].text)
+                throw DefinitionError(Fault::duplicate_name, name.extent,
+                                      "two columns are both called " + quoted(name.text));
     if (input.kind == Kind::parameters && input.arguments.size() != 2)
         throw DefinitionError(Fault::wrong_arity, tokens.since(input.name.extent.begin),
                               "parameters need two columns, a name and a value",
                               "For example: input parameters setting(name, value) from settings.");
-    input.source = source_of(tokens, input.kind);
+    input.source.emplace(source_of(tokens, input.kind)).columns = std::move(columns);
     tokens.expect_full_stop("a full stop");
 }
 

@@ -54,12 +54,15 @@ private:
 
     static const Infix* infix_named(std::string_view key);
     static bool is_infix(const Token& token) { return infix_named(token.key) != nullptr; }
+    // The others are names wherever an operand may stand.
+    static bool is_mostly_infix(const Token& token);
     void check_sequence(const Infix& earlier, const Infix& later);
     Tree operation(const Infix& infix, std::size_t begin, Tree left);
     Tree binary(const Infix& infix, std::size_t begin, Tree left, Tree right);
     Tree flat_chain(const Infix& infix, std::size_t begin, Tree first);
     Tree right_chain(const Infix& infix, std::size_t begin, Tree left);
     Tree iteration(const Infix& infix, std::size_t begin, Tree event);
+    Tree form(const Infix& infix, std::size_t begin, Tree operand);
     Tree assignment(std::size_t begin, Tree variable);
 
     bool at_operand(std::size_t ahead);

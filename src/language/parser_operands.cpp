@@ -106,7 +106,7 @@ FormulaParser::Tree FormulaParser::named() {
     refuse_collector();
     // contains(A, B) may be an input, but in "and contains (B)" an operand is missing.
     const Token& name = tokens.peek();
-    if (is_connective(name) || name.key == "not" || (is_infix(name) && !tokens.touches_next()))
+    if (is_connective(name) || name.key == "not" || (is_mostly_infix(name) && !tokens.touches_next()))
         tokens.refuse(an_operand);
     return call(1);
 }
@@ -120,7 +120,7 @@ FormulaParser::Tree FormulaParser::word() {
     if (name.is_capitalised())
         return leaf(Syntax::variable);
     // An operator's name is a constant where it cannot be the operator, as in door(D, in).
-    if (name.key == "not" || (is_infix(name) && at_operand(1) && !is_infix(tokens.peek(1))))
+    if (name.key == "not" || (is_mostly_infix(name) && at_operand(1) && !is_infix(tokens.peek(1))))
         tokens.refuse(an_operand);
     if (tokens.peek(1).kind == TokenKind::text) {
         tokens.take();
@@ -141,6 +141,8 @@ FormulaParser::Tree FormulaParser::call(std::size_t name_tokens) {
 }
 
 FormulaParser::Tree FormulaParser::argument() {
+    if (tokens.at("*"))
+        tokens.refuse(an_operand, "To count instants, write: a(K) over '1 minute' with count() >= 5.");
     std::optional<Name> label;
     if (tokens.peek().is_name() && tokens.at(":", 1)) {
         label = tokens.take_sql_name("a label");
@@ -204,7 +206,7 @@ FormulaParser::Tree FormulaParser::duration() {
 
     // As in 10 minutes, without the quotes.
     const Token& next = tokens.peek();
-    const bool is_unit = next.kind == TokenKind::word && !is_infix(next) && next.key != "with";
+    const bool is_unit = next.kind == TokenKind::word && !is_infix(next);
     if (next.key == "::" || (is_unit && !tokens.at_statement()))
         tokens.refuse("the end of the duration", hint);
     return tree;

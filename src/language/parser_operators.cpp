@@ -43,6 +43,9 @@ const FormulaParser::Infix* FormulaParser::infix_named(std::string_view key) {
         {"<@", Precedence::range, Syntax::iteration, Grouping::refused, GapTest::less},
         {"=@", Precedence::range, Syntax::iteration, Grouping::refused, GapTest::equal},
         {">=@", Precedence::range, Syntax::iteration, Grouping::refused, GapTest::at_least},
+        {"for", Precedence::range, Syntax::prolong},
+        {"over", Precedence::range, Syntax::over},
+        {"with", Precedence::range, Syntax::with},
         {"aand", Precedence::loose_conjunction, Syntax::conjunction, Grouping::flat},
         {"or", Precedence::disjunction, Syntax::disjunction, Grouping::flat},
         {"and", Precedence::conjunction, Syntax::conjunction, Grouping::flat},
@@ -63,6 +66,11 @@ const FormulaParser::Infix* FormulaParser::infix_named(std::string_view key) {
     });
     const auto* found = std::ranges::find(operators, key, &Infix::key);
     return found == operators.end() ? nullptr : found;
+}
+
+bool FormulaParser::is_mostly_infix(const Token& token) {
+    const Infix* infix = infix_named(token.key);
+    return infix != nullptr && infix->syntax < Syntax::prolong;
 }
 
 FormulaParser::Tree FormulaParser::node(Syntax syntax, std::size_t begin, std::string text) {
@@ -136,7 +144,7 @@ FormulaParser::Tree FormulaParser::formula(Precedence loosest) {
     }
 }
 
-// An operand takes every tighter operator, so one can be left over only after an iteration.
+// An operand takes every tighter operator, so one can be left over only after a duration.
 void FormulaParser::check_sequence(const Infix& earlier, const Infix& later) {
     if (later.precedence < earlier.precedence || earlier.grouping == Grouping::left)
         return;
@@ -157,6 +165,8 @@ void FormulaParser::check_sequence(const Infix& earlier, const Infix& later) {
 FormulaParser::Tree FormulaParser::operation(const Infix& infix, std::size_t begin, Tree left) {
     if (infix.syntax == Syntax::iteration)
         return iteration(infix, begin, std::move(left));
+    if (infix.syntax >= Syntax::prolong)
+        return form(infix, begin, std::move(left));
     if (infix.syntax == Syntax::assignment)
         return assignment(begin, std::move(left));
     if (infix.grouping == Grouping::flat)
@@ -201,6 +211,27 @@ FormulaParser::Tree FormulaParser::iteration(const Infix& infix, std::size_t beg
     attach(tree, duration());
     if (tokens.accept("with"))
         attach(tree, right_operand(Precedence::disjunction));
+    return tree;
+}
+
+FormulaParser::Tree FormulaParser::form(const Infix& infix, std::size_t begin, Tree operand) {
+    Tree tree = wrap(infix.syntax, begin, std::move(operand));
+    if (infix.syntax == Syntax::prolong) {
+        attach(tree, duration());
+        return tree;
+    }
+    if (infix.syntax == Syntax::over) {
+        const TokenKind kind = tokens.peek().kind;
+        const bool is_timed =
+            kind == TokenKind::text || kind == TokenKind::parameter || tokens.at("-") ||
+            (kind == TokenKind::number && (!is_infix(tokens.peek(1)) || tokens.at("with", 1)));
+        attach(tree, is_timed ? duration() : right_operand(tighter_than(Precedence::range)));
+        if (!tokens.accept("with"))
+            tokens.refuse("\"with\"",
+                          "Say what must hold of the items, as in: a(K) over '1 minute' with count() >= 5. "
+                          "Put a formula after \"over\" in parentheses.");
+    }
+    attach(tree, right_operand(Precedence::disjunction));
     return tree;
 }
 

@@ -36,6 +36,8 @@ constexpr auto advice = std::to_array<Advice>({
     {"like", "Call it as a function, as in like(X, 'a%')."},
     {"ilike", "Call it as a function, as in texticlike(X, 'a%')."},
     {"~", "Call it as a function, as in regexp_like(X, '^a')."},
+    {"within", "To bound a wait, write: filter(a(K) before b(K), less('5 minutes'))."},
+    {"followed", "Write: a(K) before b(K). To bound the wait: filter(a(K) before b(K), less('5 minutes'))."},
     {"where", "Put the condition in a definition, joined with and."},
 });
 

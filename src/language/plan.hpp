@@ -5,6 +5,7 @@
 #include "language/expression.hpp"
 #include "language/hash.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace phen {
@@ -87,6 +88,9 @@ struct PlanNode {
     Fingerprint fingerprint = 0;
     Beginning beginning; // of the definition, if this node is there to cut off what came before
 
+    // Of a leaf: the columns whose values may go beside its spans, as engine/samples.hpp explains.
+    std::vector<std::size_t> sampled;
+
     // In discrete time, each complement in it reaches one tick beyond its right operand.
     Duration reach = 0;
     // Its instants come from input rows, with no state in between, so there may be one for each row.
@@ -131,6 +135,17 @@ struct Plan {
         return phenomena[node.definition].variables;
     }
 };
+
+// Of a form of `with`: its first operand's variables, but for those of its items.
+inline std::vector<Variable> grouping_variables(const PlanNode& form) {
+    std::vector<Variable> variables;
+    const Operand& operand = form.operands[0];
+    for (const std::size_t column : operand.stored_order)
+        if (const Variable variable = operand.arguments[column].variable.value_or(0);
+            std::ranges::count(form.expression.items, variable) == 0)
+            variables.push_back(variable);
+    return variables;
+}
 
 // The input atom of a leaf, or null for the clock's ticks.
 inline const Atom* leaf_atom(const PlanNode& leaf) {

@@ -55,6 +55,8 @@ public:
     virtual Value constant(const std::string& text, ValueType type, const Extent& extent) = 0;
     virtual Duration duration(const std::string& text, const Extent& extent) = 0;
     virtual CompiledSql compile(const SqlRequest& request) = 0;
+    virtual ValueType type_of(MeasureKind measure, std::optional<ValueType> argument,
+                              const Extent& extent) = 0;
 };
 
 struct Clock {

@@ -40,6 +40,23 @@ VariableSet shared_by(const std::vector<Part>& parts) {
     return shared;
 }
 
+VariableSet measured_by(const Measure& measure) {
+    VariableSet variables;
+    if (measure.variable)
+        variables.set(*measure.variable);
+    if (measure.term)
+        for (const Variable input : measure.term->inputs)
+            variables.set(input);
+    return variables;
+}
+
+VariableSet used_by_parts(const Expression& expression) {
+    VariableSet variables;
+    for (const Expression& part : expression.parts)
+        variables |= part.scope.uses;
+    return variables;
+}
+
 VariableSet compared_in(const Expression& expression) {
     VariableSet compared;
     for_each_part(expression, [&](const Expression& part) {
@@ -68,6 +85,8 @@ public:
         if (expression.op == Operator::atom) {
             drop_single_uses(expression.atom, scope);
             expression.locals = scope.uses & ~scope.free;
+        } else if (expression.condition && traits_of(expression.op).has_items) {
+            assign_form(expression, *expression.condition, outside);
         } else if (expression.condition) {
             assign_with_condition(expression, *expression.condition, outside);
         } else {
@@ -82,6 +101,65 @@ public:
     }
 
 private:
+    void assign_form(Expression& form, Condition& condition, const VariableSet& outside) {
+        Expression& operand = form.parts[0];
+        Expression* window = form.parts.size() > 1 ? &form.parts[1] : nullptr;
+        const VariableSet grouping = outside | (window != nullptr ? window->scope.uses : VariableSet());
+        VariableSet results;
+        for (const Measure& measure : form.measures)
+            results.set(measure.result);
+        const VariableSet tested = condition.scope.uses & ~results;
+        const VariableSet items = items_of(form, tested, grouping);
+        const VariableSet given = (window != nullptr ? window : &operand)->scope.gives;
+
+        if (window != nullptr) {
+            form.locals = window->scope.uses & (operand.scope.uses | tested) & ~outside;
+            require_given(form.locals, given);
+            assign(*window, outside | operand.scope.uses | tested);
+        }
+        form.outputs = condition.scope.gives & outside & ~used_by_parts(form) & ~results;
+        assign(condition, grouping | operand.scope.uses | results);
+        order(condition, given | results | (outside & ~form.outputs));
+        assign(operand, grouping | items);
+    }
+
+    // Lists them in the order that the condition names them, so that their names play no part.
+    VariableSet items_of(Expression& form, const VariableSet& tested, const VariableSet& grouping) const {
+        const Scope& operand = form.parts[0].scope;
+        VariableSet items;
+        const auto add = [&](Variable variable) {
+            require_given(VariableSet().set(variable), operand.gives);
+            if (!items[variable])
+                form.items.push_back(variable);
+            items.set(variable);
+        };
+        for (const Measure& measure : form.measures) {
+            for_each_variable(measured_by(measure) & grouping, variables.size(), [&](Variable variable) {
+                throw DefinitionError(
+                    Fault::wrong_kind, measure.extent,
+                    "variable " + quoted(variables[variable].name.text) +
+                        " divides the form into groups, so it has one value in each",
+                    "A variable that is also in the head, after \"over\" or outside the form divides "
+                    "it. A result leaves through \"is\", as in: with Mean is avg(S).");
+            });
+            if (measure.variable)
+                add(*measure.variable);
+            if (measure.term)
+                std::ranges::for_each(measure.term->inputs, add);
+        }
+        for_each_variable(tested & operand.uses & ~grouping, variables.size(), [&](Variable variable) {
+            const Name& name = variables[variable].name;
+            if (form.op != Operator::neighbours)
+                throw DefinitionError(Fault::wrong_kind, name.extent,
+                                      "variable " + quoted(name.text) +
+                                          " has many values here, so it must be in an aggregate",
+                                      "Write max(" + name.text +
+                                          ") or the like. To choose the items, test it before \"with\".");
+            add(variable);
+        });
+        return items;
+    }
+
     void assign_with_condition(Expression& expression, Condition& condition, const VariableSet& outside) {
         Expression& formula = expression.parts[0];
         VariableSet tested = condition.scope.uses;
@@ -197,6 +275,8 @@ void note_variables(Expression& expression) {
         scope.uses |= expression.condition->scope.uses;
     for (const PreviousValue& value : expression.previous)
         scope.uses.reset(value.earlier);
+    for (const Measure& measure : expression.measures)
+        scope.uses = (scope.uses | measured_by(measure)).reset(measure.result);
     if (expression.parts.empty())
         return;
 
@@ -205,8 +285,12 @@ void note_variables(Expression& expression) {
         scope.gives |= expression.parts.back().scope.gives;
     else if (givers == Givers::common)
         scope.gives &= expression.parts.back().scope.gives;
+    else if (givers == Givers::second)
+        scope.gives = expression.parts.back().scope.gives;
     if (expression.op == Operator::guard && expression.condition)
         scope.gives |= expression.condition->scope.gives;
+    if (traits_of(expression.op).has_items && expression.condition)
+        scope.gives |= expression.condition->scope.gives & ~used_by_parts(expression);
 }
 
 void assign_scopes(Phenomenon& definition, std::vector<Diagnostic>& warnings) {

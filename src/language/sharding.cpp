@@ -37,13 +37,15 @@ Verdict judge(const Phenomenon& definition, const std::vector<Phenomenon>& pheno
                 dividing, [&](std::size_t column) { return atom.arguments[column].variable == head; });
         });
     };
-    const auto judge_condition = [&](const Condition& condition) {
-        if (condition.test != Test::sql && condition.test != Test::assignment &&
-            condition.test != Test::membership)
-            return;
-        if (const std::optional<std::string> function = find_table_reader(condition.sql))
+    const auto judge_sql = [&](const SqlExpression& sql) {
+        if (const std::optional<std::string> function = find_table_reader(sql))
             verdict.refuse("calls " + *function +
                            ", which is not immutable and so may read other shards' rows");
+    };
+    const auto judge_condition = [&](const Condition& condition) {
+        if (condition.test == Test::sql || condition.test == Test::assignment ||
+            condition.test == Test::membership)
+            judge_sql(condition.sql);
     };
     for_each_part(definition.body, [&](const Expression& part) {
         poll_interrupts();
@@ -51,6 +53,9 @@ Verdict judge(const Phenomenon& definition, const std::vector<Phenomenon>& pheno
             verdict.refuse("has a \"not\" with no event beside it, which would hold on every other shard");
         if (part.op == Operator::atom)
             judge_atom(part.atom);
+        for (const Measure& measure : part.measures)
+            if (measure.term)
+                judge_sql(*measure.term);
         if (part.condition)
             for_each_part(*part.condition, judge_condition);
     });

@@ -57,6 +57,9 @@ enum class Syntax : std::uint8_t {
     complement,    // left, right
     filter,        // formula, duration
     relation,      // left, right
+    prolong,       // formula, duration
+    with,          // formula, condition
+    over,          // formula, a duration or another formula, condition
 };
 
 // Formulas, conditions and terms share one type: only the checker can tell an atom from a function call.
@@ -77,6 +80,7 @@ enum class Kind : std::uint8_t { event, state, dynamic, static_input, parameters
 // Where an input's rows come from. Names are folded to lower case unless they were quoted, as in SQL.
 struct Source {
     std::vector<Name> relation; // the table, after its schema if one was given
+    std::vector<Name> columns;  // one for each argument, which `as` may call otherwise
     std::optional<Name> start;  // `at` or `between`
     std::optional<Name> end;    // `between`
     std::optional<Name> range;  // `during`
@@ -94,6 +98,11 @@ struct Statement {
 
     bool is_input() const { return source.has_value(); }
 };
+
+inline bool is_duration(const Formula& formula) {
+    return formula.syntax == Syntax::text || formula.syntax == Syntax::number ||
+           formula.syntax == Syntax::parameter;
+}
 
 std::string_view kind_name(Kind kind);
 

@@ -1,5 +1,6 @@
 #include "language/terms.hpp"
 
+#include "language/measures.hpp"
 #include "language/names.hpp"
 
 #include <algorithm>
@@ -40,6 +41,7 @@ Terms::Terms(const std::vector<Phenomenon>& all, Phenomenon& checked, Resolver& 
     : phenomena(all), definition(checked), resolver(database) {
     for (const Name& name : definition.statement.arguments)
         variable(name);
+    find_measures(definition.statement.body, nullptr, false);
     std::vector<const Formula*> assignments;
     type_atoms(definition.statement.body, assignments);
     type_assignments(std::move(assignments));
@@ -93,6 +95,20 @@ std::vector<const Formula*> Terms::arguments_by_column(const Formula& call, cons
     return arguments;
 }
 
+// Outside the condition of a form, and where a phenomenon has the name, these words are ordinary names.
+void Terms::find_measures(const Formula& formula, const Formula* form, bool is_value) {
+    if (form != nullptr && measure_called(formula) && (is_value || !phenomenon_of(formula)))
+        forms.emplace(&formula, form);
+    const bool is_form = formula.syntax == Syntax::with || formula.syntax == Syntax::over;
+    const bool has_values = formula.syntax < Syntax::conjunction;
+    for (const Formula& operand : formula.operands)
+        find_measures(operand,
+                      is_form && &operand == &formula.operands.back() ? &formula
+                      : formula.syntax <= Syntax::logical_not         ? form
+                                                                      : nullptr,
+                      is_value || has_values);
+}
+
 void Terms::give_type(const Formula& term, ValueType type) {
     const Variable number = variable(term);
     ValueType& known = definition.variables[number].type;
@@ -115,7 +131,7 @@ void Terms::type_atoms(const Formula& formula, std::vector<const Formula*>& assi
         assignments.push_back(&formula);
     } else if (formula.syntax == Syntax::call) {
         // Before any variable is missed, since a misspelt atom leaves its variables without a type.
-        if (!resolver.is_function(formula.text))
+        if (!forms.contains(&formula) && !resolver.is_function(formula.text))
             refuse_unknown(formula);
     } else if (formula.syntax != Syntax::comparison) {
         for (const Formula& operand : formula.operands)
@@ -136,9 +152,9 @@ void Terms::type_assignments(std::vector<const Formula*> assignments) {
             ready = assignments.begin(); // its draft names the variable at fault
         const Formula& assignment = **ready;
         const Expected expected = assignment.syntax == Syntax::membership ? Expected::array : Expected::value;
-        std::vector<PreviousValue> previous;
+        Expression any_owner;
         give_type(assignment.operands[0],
-                  resolver.compile(draft(assignment.operands[1], expected, &previous).request).type);
+                  resolver.compile(draft(assignment.operands[1], expected, &any_owner).request).type);
         assignments.erase(ready);
     }
 }
@@ -189,6 +205,11 @@ void Terms::give_duration(Expression& expression, const Formula& formula) {
 }
 
 void Terms::refuse_unknown(const Formula& formula) const {
+    if (measure_called(formula))
+        throw DefinitionError(Fault::unknown_name, formula.extent,
+                              quoted(formula.text) + " is not a phenomenon, an input or a function",
+                              "To use the " + formula.text +
+                                  "() of the language, put it in a condition after \"with\".");
     std::vector<std::string> names;
     for (const Phenomenon& phenomenon : phenomena)
         if (&phenomenon != &definition)

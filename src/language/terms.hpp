@@ -22,26 +22,29 @@ public:
     Variable variable(const Formula& formula);
     void give_duration(Expression& expression, const Formula& formula);
 
-    // `previous` gathers the uses of prev(X), and is null where that is not allowed.
-    SqlExpression sql(const Formula& formula, Expected expected, std::vector<PreviousValue>* previous);
+    // `owner` is the iteration or the form whose condition this is part of, if any. It gathers the uses of
+    // prev(X) and of other measures.
+    SqlExpression sql(const Formula& formula, Expected expected, Expression* owner);
 
 private:
     struct SqlDraft {
         SqlRequest request;
         std::vector<Variable> inputs;
         std::vector<std::string> parameter_names;
-        std::vector<PreviousValue>* previous = nullptr;
+        Expression* owner = nullptr;
     };
 
     Variable variable(const Name& name);
     std::vector<const Formula*> arguments_by_column(const Formula& call, const Phenomenon& callee) const;
+    void find_measures(const Formula& formula, const Formula* form, bool is_value);
+    Variable measure_variable(const Formula& call, SqlDraft& sql);
     void give_type(const Formula& term, ValueType type);
     void type_atoms(const Formula& formula, std::vector<const Formula*>& assignments);
     void type_assignments(std::vector<const Formula*> assignments);
     bool is_typed(const Formula& term);
     Parameter parameter(const Formula& formula);
 
-    SqlDraft draft(const Formula& formula, Expected expected, std::vector<PreviousValue>* previous);
+    SqlDraft draft(const Formula& formula, Expected expected, Expression* owner);
     void collect_inputs(const Formula& formula, SqlDraft& sql);
     Variable input_variable(const Formula& formula, SqlDraft& sql);
     std::string sql_text(const Formula& formula, SqlDraft& sql);
@@ -53,6 +56,7 @@ private:
     Resolver& resolver;
     std::map<std::string, Variable, std::less<>> numbers;
     VariableSet typed;
+    std::map<const Formula*, const Formula*> forms; // for each call that is a measure
 };
 
 DefinitionError unbound_variable(const Name& name);

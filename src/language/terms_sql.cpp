@@ -1,5 +1,6 @@
 // Writes conditions as SQL. Variables and parameters become $n, and constants are quoted, so nothing that a
 // user wrote reaches the server's parser except the names and numbers that the lexer accepted.
+#include "language/measures.hpp"
 #include "language/names.hpp"
 #include "language/terms.hpp"
 
@@ -26,10 +27,10 @@ std::size_t position_in(const std::vector<Item>& items, const Item& item) {
 
 } // namespace
 
-SqlExpression Terms::sql(const Formula& formula, Expected expected, std::vector<PreviousValue>* previous) {
+SqlExpression Terms::sql(const Formula& formula, Expected expected, Expression* owner) {
     if (expected == Expected::boolean && formula.syntax == Syntax::word && !is_truth_value(formula))
         refuse_unknown(formula);
-    SqlDraft sql = draft(formula, expected, previous);
+    SqlDraft sql = draft(formula, expected, owner);
     std::string signature = sql.request.text;
     for (const Parameter& given : sql.request.parameters)
         signature += literal(given.text);
@@ -40,10 +41,9 @@ SqlExpression Terms::sql(const Formula& formula, Expected expected, std::vector<
             std::move(wording)};
 }
 
-Terms::SqlDraft Terms::draft(const Formula& formula, Expected expected,
-                             std::vector<PreviousValue>* previous) {
+Terms::SqlDraft Terms::draft(const Formula& formula, Expected expected, Expression* owner) {
     SqlDraft sql;
-    sql.previous = previous;
+    sql.owner = owner;
     sql.request.expected = expected;
     sql.request.extent = formula.extent;
     collect_inputs(formula, sql);
@@ -53,7 +53,8 @@ Terms::SqlDraft Terms::draft(const Formula& formula, Expected expected,
 }
 
 void Terms::collect_inputs(const Formula& formula, SqlDraft& sql) {
-    if (formula.syntax == Syntax::variable || formula.syntax == Syntax::previous) {
+    if (formula.syntax == Syntax::variable || formula.syntax == Syntax::previous ||
+        forms.contains(&formula)) {
         const Variable input = input_variable(formula, sql);
         if (position_in(sql.inputs, input) == sql.inputs.size()) {
             sql.inputs.push_back(input);
@@ -70,7 +71,38 @@ void Terms::collect_inputs(const Formula& formula, SqlDraft& sql) {
     }
 }
 
+Variable Terms::measure_variable(const Formula& call, SqlDraft& sql) {
+    if (sql.owner == nullptr)
+        throw DefinitionError(
+            Fault::wrong_kind, call.extent,
+            "the argument of an aggregate cannot call " + quoted(call.extent.text()),
+            "Give the inner value a definition of its own, with \"is\", and aggregate that.");
+    // Each form has its own.
+    const Variable result = variable(Name{
+        std::string(call.extent.text()) + " " + std::to_string(forms.at(&call)->extent.end), call.extent});
+    if (std::ranges::count(sql.owner->measures, result, &Measure::result) > 0)
+        return result;
+
+    Measure measure{measure_called(call).value_or(MeasureKind::count), call.extent, result, {}, {}};
+    std::optional<ValueType> type;
+    if (!call.operands.empty() && call.operands[0].syntax == Syntax::variable) {
+        measure.variable = input_variable(call.operands[0], sql);
+        type = definition.variables[*measure.variable].type;
+    } else if (!call.operands.empty() && is_aggregate(measure.kind)) {
+        measure.term = this->sql(call.operands[0], Expected::value, nullptr);
+        type = resolver.compile(draft(call.operands[0], Expected::value, nullptr).request).type;
+    } else if (!call.operands.empty()) {
+        throw DefinitionError(Fault::syntax, call.operands[0].extent, "next() takes one variable",
+                              "For example: abs(S - next(S)).");
+    }
+    definition.variables[result].type = resolver.type_of(measure.kind, type, call.extent);
+    sql.owner->measures.push_back(std::move(measure));
+    return result;
+}
+
 Variable Terms::input_variable(const Formula& formula, SqlDraft& sql) {
+    if (forms.contains(&formula))
+        return measure_variable(formula, sql);
     const Formula& term = formula.syntax == Syntax::previous ? formula.operands[0] : formula;
     const Variable current = variable(term);
     if (!typed[current]) {
@@ -82,14 +114,14 @@ Variable Terms::input_variable(const Formula& formula, SqlDraft& sql) {
     if (formula.syntax == Syntax::variable)
         return current;
 
-    if (sql.previous == nullptr)
+    if (sql.owner == nullptr)
         throw DefinitionError(Fault::syntax, formula.extent,
-                              "prev() is allowed only in the condition of an iteration",
-                              "For example: ais(V, S) <@ 600 with abs(S - prev(S)) < 6.");
+                              "prev() is allowed only in a condition after \"with\"",
+                              "For example: ais(V, S) with abs(S - prev(S)) < 6.");
     const Variable earlier = variable(Name{"prev(" + term.text + ")", formula.extent});
     definition.variables[earlier].type = definition.variables[current].type;
-    if (std::ranges::find(*sql.previous, current, &PreviousValue::current) == sql.previous->end())
-        sql.previous->push_back({current, earlier});
+    if (std::ranges::count(sql.owner->previous, current, &PreviousValue::current) == 0)
+        sql.owner->previous.push_back({current, earlier});
     return earlier;
 }
 
@@ -118,7 +150,7 @@ std::string Terms::sql_text(const Formula& formula, SqlDraft& sql) {
             text += (text.empty() ? "(" : " " + between + " ") + sql_text(operand, sql);
         return text + ")";
     };
-    switch (formula.syntax) {
+    switch (forms.contains(&formula) ? Syntax::variable : formula.syntax) {
     case Syntax::variable:
     case Syntax::previous:
         return "$" + std::to_string(1 + position_in(sql.inputs, input_variable(formula, sql)));
@@ -160,6 +192,9 @@ std::string Terms::sql_text(const Formula& formula, SqlDraft& sql) {
     case Syntax::complement:
     case Syntax::filter:
     case Syntax::relation:
+    case Syntax::prolong:
+    case Syntax::with:
+    case Syntax::over:
         break;
     }
     throw DefinitionError(Fault::wrong_kind, formula.extent, "this formula cannot be used as a value");

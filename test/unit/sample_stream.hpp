@@ -109,6 +109,10 @@ private:
         return std::stoll(text) * 1'000'000;
     }
     CompiledSql compile(const SqlRequest& /*request*/) override { return {0, number}; }
+    ValueType type_of(MeasureKind /*measure*/, std::optional<ValueType> /*argument*/,
+                      const Extent& /*extent*/) override {
+        return number;
+    }
 
     const std::string& text_of(Value known) override { return texts.at(known - 1); }
     Value value_of(const std::string& text, ValueType /*type*/) override { return value(text); }
@@ -122,6 +126,11 @@ private:
                const VariableSet& /*wanted*/, std::vector<Binding>& solutions) override {
         solutions.push_back(binding);
     }
+
+    Reckoner& reckoner(const PlanNode& /*node*/, const Expression& /*form*/) override {
+        throw std::logic_error("only the server can aggregate");
+    }
+    Spelling& spelling() override { return *this; }
 
     Parameters parameters;
     std::deque<std::string> texts;

@@ -25,6 +25,10 @@ public:
     }
     Duration duration(const std::string& /*text*/, const Extent& /*extent*/) override { return 1; }
     CompiledSql compile(const SqlRequest& /*request*/) override { return {0, any}; }
+    ValueType type_of(MeasureKind /*measure*/, std::optional<ValueType> /*argument*/,
+                      const Extent& /*extent*/) override {
+        return any;
+    }
 
 private:
     static constexpr ValueType any{1};

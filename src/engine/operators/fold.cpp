@@ -134,9 +134,9 @@ std::vector<Table> Fold::advance(const Step& step) const {
             if (const Carry held = key.instants.empty() ? Carry() : carry(step, key, ended); !held.is_empty())
                 carries.emplace_hint(carries.end(), row.key, held);
             if (!ended.empty())
-                step.waits.push_back({row.key, std::move(ended)});
+                step.history.waits.push_back({row.key, std::move(ended)});
         }
-        normalise(step.waits, Kind::dynamic);
+        normalise(step.history.waits, Kind::dynamic);
         carried = carried_rows(left, carries, keys);
     }
     step.memory.from = settled;

@@ -15,9 +15,6 @@
 namespace phen {
 namespace {
 
-// Of a longer run, an explanation follows only this many instants down: half from each end.
-constexpr std::size_t most_instants_explained = 10;
-
 // An instant, with its values for the variables that `with` tests.
 using Reading = std::pair<Time, const Binding*>;
 
@@ -49,7 +46,7 @@ bool any_pair_meets(Evaluator& evaluator, const Expression& iteration, const Con
 
 Spans runs_meeting(Evaluator& evaluator, const Expression& iteration, const Condition& condition,
                    const Binding& binding, Time& latest) {
-    const std::vector<Binding> values = evaluator.candidates(iteration.parts[0], binding);
+    const std::vector<Binding> values = evaluator.values_of(iteration.parts[0], binding);
     const std::vector<Reading> readings = readings_of(evaluator, iteration.parts[0], values);
     Spans runs;
     std::span<const Reading> earlier;
@@ -101,20 +98,15 @@ public:
     bool explain(Causes& causes) const override {
         const Span run = causes.whole();
         const Expression& event = causes.expression.parts[0];
-        const std::vector<Binding> values = causes.evaluator.candidates(event, causes.binding());
+        const std::vector<Binding> values = causes.evaluator.values_of(event, causes.binding());
         std::vector<Reading> instants = readings_of(causes.evaluator, event, values);
         std::erase_if(instants,
                       [&](const Reading& each) { return each.first < run.start || each.first > run.end; });
 
         const std::size_t count = instants.size();
-        for (std::size_t i = 0; i < count; ++i) {
-            if (i == most_instants_explained / 2 && count > most_instants_explained) {
-                const std::size_t omitted = count - most_instants_explained;
-                causes.add_omitted(omitted, {instants[i].first, instants[i + omitted - 1].first});
-                i += omitted;
-            }
-            causes.add(0, {instants[i].first, instants[i].first}, *instants[i].second);
-        }
+        causes.add_many(0, count, [&](std::size_t i) {
+            return std::pair(Span{instants[i].first, instants[i].first}, *instants[i].second);
+        });
         return count > 1 && instants.front().first == run.start &&
                (run.is_open() || instants.back().first == run.end);
     }

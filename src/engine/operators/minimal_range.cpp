@@ -42,7 +42,7 @@ private:
         evaluator.from = step.memory.from;
         const Expression& range = step.node.expression;
         Table rows;
-        for (const Binding& binding : evaluator.candidates(range, step.empty_binding()))
+        for (const Binding& binding : evaluator.values_of(range, step.empty_binding()))
             rows.push_back({project(binding, step.node.columns),
                             apply_range(evaluator, range, binding, maximal_range).take()});
         normalise(rows, Kind::state);

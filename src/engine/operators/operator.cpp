@@ -52,6 +52,16 @@ Rules rules_of(Operator op) {
         return Rules(filter_operator());
     case Operator::relation:
         return Rules(relation_operator());
+    case Operator::prolong:
+        return Rules(prolong_operator());
+    case Operator::neighbours:
+        return Rules(neighbours_operator());
+    case Operator::across:
+        return Rules(across_meaning());
+    case Operator::sliding:
+        return Rules(sliding_operator());
+    case Operator::over:
+        return Rules(over_operator());
     }
     return {};
 }

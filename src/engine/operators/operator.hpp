@@ -12,8 +12,15 @@ class Causes;
 class Meaning {
 public:
     // `binding` has a value for each of the expression's variables, local ones included.
-    virtual Series apply(Evaluator& evaluator, const Expression& expression,
-                         const Binding& binding) const = 0;
+    virtual Series apply(Evaluator& evaluator, const Expression& expression, const Binding& binding) const {
+        return evaluator.read_results(expression, binding);
+    }
+
+    // A form of `with` has this instead, since its condition may give values to variables.
+    virtual Results solve(Evaluator& /*evaluator*/, const Expression& /*form*/,
+                          const Binding& /*group*/) const {
+        return {};
+    }
 
     // Adds the spans of its operands that gave one of its own, and says whether it found them all.
     virtual bool explain(Causes& causes) const = 0;
@@ -26,6 +33,12 @@ protected:
 struct Reach {
     Time changes_from; // its results can differ from here on
     Time reads_from;   // and it must see its operands again from here, to learn what it carried
+};
+
+// From when a node that has resumed must know of the past.
+struct Needs {
+    Time operands_from;
+    Time history_from; // its own
 };
 
 class Upkeep {
@@ -59,7 +72,15 @@ public:
         return step.flow.frontier.coverage();
     }
 
-    // Whether its dense operands are read again from where it resumes.
+    // It cannot resume before this, for want of rows from before the query's horizon. That is no later than
+    // latest_floor().
+    virtual Time floor(const Step& /*step*/, bool /*is_new*/) const { return distant_past; }
+    virtual Time latest_floor(const PlanNode& /*node*/, Time horizon) const { return horizon; }
+
+    // After resume().
+    virtual Needs needs(const Step& step) const { return {step.memory.from, step.memory.from}; }
+
+    // Whether its dense operands are read again, from when it needs them.
     virtual bool reads_again() const { return false; }
 
     // Whether `past` says what the node carried at a time between the two of its reach.
@@ -92,6 +113,11 @@ const StatefulOperator& minimal_range_operator();
 const StatefulOperator& iteration_operator();
 const StatefulOperator& filter_operator();
 const StatefulOperator& relation_operator();
+const StatefulOperator& prolong_operator();
+const StatefulOperator& neighbours_operator();
+const StatefulOperator& sliding_operator();
+const StatefulOperator& over_operator();
+const Meaning& across_meaning();
 
 const Upkeep& leaf_upkeep();
 const Upkeep& pointwise_upkeep();

@@ -1,6 +1,6 @@
 // A node of stateless operators. It keeps the starts of its unfinished intervals, and its operands back to
 // the slowest one's frontier.
-#include "engine/operators/operator.hpp"
+#include "engine/operators/selection.hpp"
 
 namespace phen {
 namespace {
@@ -11,6 +11,14 @@ public:
         step.evaluate();
         step.join_to_stems(step.coverage());
         return step.settled_operands(earlier_by(step.memory.from, step.node.reach));
+    }
+
+    // A state has some when it comes from `over`.
+    void list_incomplete(const Step& step) const override {
+        const Expression& root = step.node.expression;
+        if (root.op == Operator::operand ||
+            (root.op == Operator::guard && root.parts[0].op == Operator::operand))
+            list_selected(step, distant_past);
     }
 
     Reach reach(const Step& step, const NodeHistory& /*past*/) const override {

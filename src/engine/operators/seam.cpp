@@ -7,7 +7,7 @@
 //
 // Its one wait lasts from the horizon to that row. Meanwhile a stem that may be joined ends just after the
 // horizon, and one that the old text closed there ends on it.
-#include "engine/operators/operator.hpp"
+#include "engine/operators/selection.hpp"
 
 #include <utility>
 
@@ -77,13 +77,15 @@ public:
             if (waiting)
                 settled = beginning;
             else if (first > beginning)
-                step.waits.push_back({Key(step.node.columns.size()), {{beginning, first}}});
+                step.history.waits.push_back({Key(step.node.columns.size()), {{beginning, first}}});
         }
         step.join_to_stems(settled);
         if (waiting)
             step.memory.stems = std::move(*waiting);
         return operands_to_keep(step, first);
     }
+
+    void list_incomplete(const Step& step) const override { list_selected(step, distant_past); }
 
     void recall(const Engine& engine, const PlanNode& node, const NodeMemory& present,
                 NodeHistory& past) const override {

@@ -7,8 +7,19 @@ namespace phen {
 namespace {
 
 template <Spans (*operation)(SpanView)>
-Series unary(Evaluator& evaluator, const Expression& expression, const Binding& binding) {
-    return Series(operation(evaluator.evaluate(expression.parts[0], binding).view()));
+Series boundaries(Evaluator& evaluator, const Expression& expression, const Binding& binding) {
+    Spans instants = operation(evaluator.evaluate(expression.parts[0], binding).view());
+    if (expression.parts[0].kind == Kind::dynamic)
+        sort_unique(instants);
+    return Series(std::move(instants));
+}
+
+Series inside(Evaluator& evaluator, const Expression& expression, const Binding& binding) {
+    const Series instants = evaluator.evaluate(expression.parts[0], binding);
+    const Series intervals = evaluator.evaluate(expression.parts[1], binding);
+    return Series(expression.parts[1].kind == Kind::dynamic
+                      ? instants_in(instants.view(), prolong(intervals.view(), 0))
+                      : instants_in(instants.view(), intervals.view()));
 }
 
 template <Spans (*operation)(SpanView, SpanView)>
@@ -87,9 +98,9 @@ constinit const Stateless guard_meaning(guard, explain_guard);
 constinit const Stateless both_meaning(binary<common_instants>, explain_both);
 constinit const Stateless either_meaning(binary<either_instants>, explain_alternatives);
 constinit const Stateless except_meaning(binary<instants_except>, explain_except);
-constinit const Stateless in_meaning(binary<instants_in>, explain_in);
-constinit const Stateless start_meaning(unary<starts_of>, explain_start);
-constinit const Stateless end_meaning(unary<ends_of>, explain_end);
+constinit const Stateless in_meaning(inside, explain_in);
+constinit const Stateless start_meaning(boundaries<starts_of>, explain_start);
+constinit const Stateless end_meaning(boundaries<ends_of>, explain_end);
 constinit const Stateless union_meaning(binary<state_union>, explain_alternatives);
 constinit const Stateless intersection_meaning(binary<state_intersection>, explain_intersection);
 constinit const Stateless complement_meaning(complement, explain_complement);

@@ -12,7 +12,10 @@ std::optional<Key> Step::own_key(std::size_t side, const Key& key) const {
 }
 
 Evaluator Step::evaluator() const {
-    return {node, engine.plan.variables_of(node).size(), operands, engine.conditions, query.now};
+    Evaluator made(node, engine.plan.variables_of(node).size(), operands, engine.conditions, query.now);
+    made.wanted_from = earlier_by(earlier_by(memory.from, node.reach), 1);
+    made.samples = query.samples;
+    return made;
 }
 
 void Step::evaluate() const {
@@ -26,9 +29,30 @@ void Step::evaluate() const {
 
 Time Step::coverage() const {
     Time settled = open_end;
-    for (const Flow* each : sources)
-        settled = std::min(settled, each->frontier.coverage());
+    for (std::size_t side = 0; side < sources.size(); ++side)
+        settled = std::min(settled, coverage_of(side));
     return earlier_by(settled, node.reach);
+}
+
+// A dynamic interval that is not settled may yet go whole.
+Time Step::coverage_of(std::size_t side) const {
+    const Flow& operand = *sources[side];
+    if (source(side).kind() != Kind::dynamic)
+        return operand.frontier.coverage();
+    if (node.expression.op == Operator::end && node.expression.parts[0].op == Operator::operand)
+        return operand.frontier.ends;
+    Time settled = std::min(operand.frontier.coverage(), operand.frontier.ends);
+    for_each_span(operand.table, [&](const Key&, Span span) {
+        if (span.end >= operand.frontier.ends)
+            settled = std::min(settled, span.start);
+    });
+    return settled;
+}
+
+void Step::release(Table anchors) const {
+    normalise(anchors, Kind::event);
+    if (!anchors.empty())
+        history.released = {std::move(anchors)};
 }
 
 std::vector<Table> Step::settled_operands(Time from) const {

@@ -14,7 +14,7 @@ struct Step {
     std::span<const Flow* const> sources;
     NodeMemory& memory;
     Flow& flow;
-    Table& waits; // for the history
+    NodeHistory& history; // of this query
     Time& due;
 
     const PlanNode& source(std::size_t side) const { return engine.division.nodes[node.operands[side].node]; }
@@ -30,6 +30,10 @@ struct Step {
 
     // Whether the operands hold is settled for all times before this.
     Time coverage() const;
+    Time coverage_of(std::size_t side) const;
+
+    // Puts spans of a dense first operand, in any order, into the history.
+    void release(Table anchors) const;
 
     // What the operands will not hand over again, from `from` on.
     std::vector<Table> settled_operands(Time from) const;

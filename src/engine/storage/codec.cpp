@@ -23,20 +23,27 @@ public:
     // Leaves out a section that says nothing, unless `is_needed`.
     void add(Fingerprint identity, Time time, bool is_needed, std::span<const Alias> aliases,
              std::initializer_list<const Table*> own, std::span<const Table> of_operands = {},
-             std::span<const Operand> operands = {}) {
+             std::span<const Operand> operands = {}, std::span<const Note> notes = {}) {
+        static const Table none;
         boost::container::small_vector<const Table*, 4> tables(own);
-        for (const Table& table : of_operands)
-            tables.push_back(&table);
-        while (!tables.empty() && tables.back()->empty())
+        for (std::size_t side = 0; side < operands.size(); ++side)
+            tables.push_back(side < of_operands.size() ? &of_operands[side] : &none);
+        while (notes.empty() && !tables.empty() && tables.back()->empty())
             tables.pop_back();
         if (tables.empty() && !is_needed)
             return;
-        writer.begin_section(identity, time, aliases, tables.size());
+        writer.begin_section(identity, time, aliases, tables.size() + (notes.empty() ? 0 : 1));
         for (std::size_t i = 0; i < tables.size(); ++i)
             writer.add_table(*tables[i],
                              i < own.size() ? std::span<const std::size_t>()
                                             : std::span(operands[i - own.size()].stored_order),
                              translate);
+        if (notes.empty())
+            return;
+        Table spelled;
+        for (const Note& note : notes)
+            spelled.push_back({{writer.spell(note.bytes)}, {note.span}});
+        writer.add_table(spelled, {}, std::identity());
     }
 
     ArchiveWriter writer;
@@ -64,6 +71,14 @@ public:
         }
         normalise(rows, kind);
         return rows;
+    }
+
+    void add_notes(std::vector<Note>& notes, Section& section, std::size_t place) const {
+        for_each_span(take(section, place, 1, Kind::dynamic), [&](const Key& key, Span span) {
+            if (key[0] < first_spelled)
+                throw DamagedState("a note in it is missing");
+            notes.push_back({span, texts[key[0] - first_spelled]});
+        });
     }
 
     DefinitionMemory definition(Section& section, const std::vector<Column>& head) {
@@ -152,7 +167,7 @@ std::string Codec::encode(Value entity, const WorkingMemory& memory) const {
     for (std::size_t i = 0; i < memory.nodes.size(); ++i) {
         const NodeMemory& own = memory.nodes[i];
         encoder.add(division.nodes[i].identity, own.from, own.from != usual, {}, {&own.stems}, own.kept,
-                    division.nodes[i].operands);
+                    division.nodes[i].operands, own.notes);
     }
     for (const Output& definition : division.definitions) {
         const DefinitionMemory& own = memory.definitions[definition.place];
@@ -171,7 +186,7 @@ StoredPiece Codec::encode(Value entity, const Piece& piece) const {
         if (const NodeHistory& own = piece.history[i]; !own.is_empty())
             encoder.add(division.nodes[i].identity, piece.until, false,
                         own.spans.empty() ? std::span<const Alias>() : aliases[i], {&own.spans, &own.waits},
-                        own.released, division.nodes[i].operands);
+                        own.released, division.nodes[i].operands, own.notes);
     return {encoder.writer.finish(), encoder.writer.earliest_start(), piece.until};
 }
 
@@ -186,6 +201,7 @@ WorkingMemory Codec::decode_memory(Value entity, std::string_view bytes) const {
             NodeMemory& own = memory.nodes[*index];
             own.from = section.time;
             own.stems = decoder.table(section, 0, node, node.kind());
+            decoder.add_notes(own.notes, section, 1 + node.operands.size());
             for (std::size_t side = 0; side < node.operands.size(); ++side) {
                 const PlanNode& source = division.nodes[node.operands[side].node];
                 own.kept[side] =
@@ -241,6 +257,7 @@ History Codec::decode_history(Value entity, std::string_view bytes, const Wanted
         NodeHistory& own = history[*index];
         merge_into(own.spans, decoder.table(section, spans_table, node, node.kind()), node.kind());
         merge_into(own.waits, decoder.table(section, waits_table, node, Kind::dynamic), Kind::dynamic);
+        decoder.add_notes(own.notes, section, first_released_table + node.operands.size());
         own.released.resize(node.operands.size());
         for (std::size_t side = 0; side < node.operands.size(); ++side) {
             const PlanNode& source = division.nodes[node.operands[side].node];

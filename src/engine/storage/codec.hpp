@@ -2,8 +2,8 @@
 //
 // A node's section is filed under its identity. In working memory its tables are the stems and what it keeps
 // of each operand. In history they are its spans, its waits and what it released of each operand. A
-// definition has a section of working memory under its label, and its results in history have that label as
-// an alias.
+// table of notes may follow either. A definition has a section of working memory under its label, and its
+// results in history have that label as an alias.
 #pragma once
 
 #include "engine/memory.hpp"

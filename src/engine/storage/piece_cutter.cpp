@@ -17,20 +17,32 @@ StoredPiece finished(const ArchiveWriter& writer, Time until) {
 bool PieceCutter::cut(Section& section, std::size_t node) const {
     const std::vector<Operand>& operands = codec.division.nodes[node].operands;
     const Cut& own = checkpoint.cuts[node];
-    section.tables.resize(std::min(section.tables.size(), first_released_table + operands.size()));
+    const std::size_t notes_table = first_released_table + operands.size();
+    section.tables.resize(std::min(section.tables.size(), notes_table + 1));
     bool has_changed = false;
     for (std::size_t place = 0; place < section.tables.size(); ++place) {
         Span limits{open_end, own.spans_end_before};
         if (place == waits_table)
             limits = {own.waits_start_before, own.waits_end_before};
+        else if (place == notes_table)
+            limits = {later_by(own.waits_start_before, 1), open_end};
         else if (place >= first_released_table)
-            limits.end = checkpoint.cuts[operands[place - first_released_table].node].spans_end_before;
+            limits.end = codec.division.nodes[operands[place - first_released_table].node].recorded
+                             ? checkpoint.cuts[operands[place - first_released_table].node].spans_end_before
+                             : own.waits_start_before;
         drop_spans(section.tables[place], [&](Span span) {
             const bool goes = span.start >= limits.start || span.end >= limits.end;
             has_changed = has_changed || goes;
             return goes;
         });
     }
+    if (notes_table < section.tables.size())
+        for (Row& row : section.tables[notes_table])
+            for (Span& span : row.spans)
+                if (span.end > own.waits_start_before) {
+                    span.end = own.waits_start_before;
+                    has_changed = true;
+                }
     return has_changed;
 }
 

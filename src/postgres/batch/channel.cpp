@@ -21,6 +21,8 @@ enum class Content : std::uint32_t {
     stretches, // likewise
     listed,    // likewise
     intervals, // likewise
+    samples,   // likewise
+    storage,   // likewise
     entity,    // its text
     row,       // a minimal tuple: `place` is its store
 };
@@ -90,6 +92,8 @@ public:
         send_part(Content::stretches, log.stretches);
         send_part(Content::listed, log.listed);
         send_part(Content::intervals, log.intervals);
+        send_part(Content::samples, log.samples);
+        send_part(Content::storage, log.storage);
         send(queue, Content::entity, division, 0, entity_text(dictionary, entity.value));
     }
 
@@ -149,6 +153,12 @@ public:
             break;
         case Content::intervals:
             copy_items(body, log.intervals);
+            break;
+        case Content::samples:
+            copy_items(body, log.samples);
+            break;
+        case Content::storage:
+            copy_items(body, log.storage);
             break;
         case Content::entity:
             reading.facts[header.place].adopt(

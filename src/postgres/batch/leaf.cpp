@@ -1,6 +1,11 @@
 #include "postgres/batch/leaf.hpp"
 
 #include "postgres/server/settings.hpp"
+#include "postgres/server/versions.hpp"
+
+extern "C" {
+#include "utils/datum.h"
+}
 
 namespace phen {
 namespace {
@@ -10,7 +15,7 @@ constexpr auto unknown_slot = std::numeric_limits<FactStore::Slot>::max();
 } // namespace
 
 Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
-           const std::function<int(std::size_t)>& position)
+           const std::function<int(std::size_t)>& position, bool takes_samples)
     : facts(&store), index(place), node(&division.nodes[place]),
       statement(context.plan.phenomena[node->definition].number()), dictionary(&context.dictionary),
       faults(&context.faults), frame(context.plan.variables_of(*node), context.dictionary),
@@ -23,7 +28,10 @@ Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, F
         entity_variable = atom.arguments[*input.entity_column].variable;
     if (condition)
         goal = &context.solver.goal(*node, *condition);
-    if (node->columns.size() == (entity_variable ? 1 : 0))
+    for (const std::size_t column : node->sampled)
+        if (takes_samples)
+            sampled.push_back(node->columns[column]);
+    if (node->columns.size() - sampled.size() == (entity_variable ? 1 : 0))
         only_slot = facts->slot(index, key);
 
     VariableSet seen;
@@ -40,7 +48,27 @@ Leaf::Leaf(BatchContext& context, const Division& division, std::size_t place, F
         if (variable)
             seen.set(*variable);
     }
-    strategy = choose_strategy({*node, entity_variable, uses, frame}, *dictionary, context.expressions);
+    strategy =
+        choose_strategy({*node, entity_variable, uses, frame, sampled}, *dictionary, context.expressions);
+}
+
+void Leaf::add_samples(const RowBlock& rows, std::size_t row) {
+    const std::vector<int>& positions = std::get<TestsSuffice>(strategy.rest).sampled;
+    for (std::size_t i = 0; i < sampled.size(); ++i)
+        add_sample(only_slot.value_or(0), sampled[i], rows.value(row, positions[i]));
+}
+
+void Leaf::add_sample(FactStore::Slot slot, Variable variable, Datum datum) {
+    const TypeInfo& type = frame.type(variable);
+    if (type.by_value) {
+        facts->add_sample(slot, datum);
+        return;
+    }
+    // A function may have given a value that points elsewhere.
+    if (type.length == -1 && VARATT_IS_EXTERNAL(DatumGetPointer(datum)))
+        datum = server([&] { return PointerGetDatum(PG_DETOAST_DATUM(datum)); });
+    facts->add_sample(slot, {reinterpret_cast<const std::byte*>(DatumGetPointer(datum)),
+                             datumGetSize(datum, false, type.length)});
 }
 
 void Leaf::add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row) {
@@ -127,7 +155,9 @@ void Leaf::solve(SolveEachZone::Answer* answer) {
         facts->add(slot);
         if (answer != nullptr)
             answer->slots.push_back(slot);
-        return only_slot.has_value();
+        for (const Variable variable : sampled)
+            add_sample(slot, variable, frame.datum(variable));
+        return only_slot && sampled.empty();
     };
     if (goal != nullptr)
         goal->solve(frame, Continuation(&add));
@@ -137,7 +167,9 @@ void Leaf::solve(SolveEachZone::Answer* answer) {
 
 FactStore::Slot Leaf::slot_of_solution() {
     for (std::size_t i = 0; i < key.size(); ++i)
-        key[i] = node->columns[i] == entity_variable ? no_value : frame.value(node->columns[i]);
+        key[i] = node->columns[i] == entity_variable || std::ranges::count(sampled, node->columns[i]) > 0
+                     ? no_value
+                     : frame.value(node->columns[i]);
     if (key.size() > (entity_variable ? 2 : 1))
         return facts->slot(index, key);
     // With one value beside the entity, such as the port, that value finds the slot.

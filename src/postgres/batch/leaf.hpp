@@ -10,7 +10,7 @@ class Leaf {
 public:
     // `position` says where a column of the input is in the rows.
     Leaf(BatchContext& context, const Division& division, std::size_t place, FactStore& store,
-         const std::function<int(std::size_t)>& position);
+         const std::function<int(std::size_t)>& position, bool takes_samples);
 
     // Does what can be done for all the rows at once. It comes before offer().
     void sift(RowBlock& rows);
@@ -19,6 +19,8 @@ public:
     bool offer(const RowBlock& rows, std::size_t row) {
         if (std::holds_alternative<TestsSuffice>(strategy.rest)) {
             facts->add_if(passes[row], only_slot.value_or(0));
+            if (!sampled.empty() && passes[row])
+                add_samples(rows, row);
             return false;
         }
         if (!passes[row])
@@ -45,6 +47,8 @@ private:
         return false;
     }
 
+    void add_samples(const RowBlock& rows, std::size_t row);
+    void add_sample(FactStore::Slot slot, Variable variable, Datum datum);
     void add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row);
     void find_zones(SolveEachZone& way, const RowBlock& rows);
     void solve_in_zone(SolveEachZone& way, const RowBlock& rows, std::size_t row);
@@ -65,6 +69,7 @@ private:
     Goal* goal = nullptr;
     std::vector<ColumnUse> uses;
     std::optional<Variable> entity_variable;
+    std::vector<Variable> sampled;
     std::optional<FactStore::Slot> only_slot; // if the leaf has no column but the entity
     NumberMap<FactStore::Slot> slots_by_value;
     Key key;

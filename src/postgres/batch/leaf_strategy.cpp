@@ -107,8 +107,14 @@ LeafStrategy choose_strategy(const LeafShape& leaf, Dictionary& dictionary, Read
         strategy.tests.push_back({&expressions[rest[0].sql.handle], *position, &rest[0].sql});
     }
 
-    if (rest.empty() && columns_beside_entity(leaf) == 0)
-        strategy.rest = TestsSuffice();
+    TestsSuffice direct;
+    for (const Variable variable : leaf.sampled)
+        if (const std::optional<int> position = position_of(leaf, variable))
+            direct.sampled.push_back(*position);
+    if (rest.empty() && columns_beside_entity(leaf) == direct.sampled.size())
+        strategy.rest = std::move(direct);
+    else if (!leaf.sampled.empty())
+        strategy.rest = SolveEachRow();
     else if (auto by_value = try_slot_by_value(leaf, rest, dictionary, expressions))
         strategy.rest = std::move(*by_value);
     else if (auto by_zone = try_zones(leaf, strategy.tests.size(), rest))

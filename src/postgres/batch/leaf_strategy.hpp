@@ -30,8 +30,11 @@ struct ColumnTest {
 // The condition is solved for each row. This is right for any leaf.
 struct SolveEachRow {};
 
-// The column tests are the whole condition, and the leaf has no column but the entity.
-struct TestsSuffice {};
+// The column tests are the whole condition, and the leaf has no column but the entity and those that it
+// samples.
+struct TestsSuffice {
+    std::vector<int> sampled; // their positions
+};
 
 // The leaf's one column beside the entity is a small value of the row, or is worked out from the row alone.
 // Its datum finds the slot.
@@ -71,6 +74,7 @@ struct LeafShape {
     std::optional<Variable> entity;
     std::span<const ColumnUse> uses;
     const Frame& frame; // for its variables' types
+    std::span<const Variable> sampled;
 };
 
 LeafStrategy choose_strategy(const LeafShape& leaf, Dictionary& dictionary, ReadyExpressions& expressions);

@@ -31,7 +31,8 @@ public:
                 const Atom* atom = node.method == Method::leaf ? leaf_atom(node) : nullptr;
                 if (atom == nullptr || atom->phenomenon != input || !scan.nodes.has(index))
                     continue;
-                leaves[store].emplace_back(context, division, index, reading.facts[store], position);
+                leaves[store].emplace_back(context, division, index, reading.facts[store], position,
+                                           scan.takes_samples && settings::fast_paths);
                 if (division.entity_type && phenomenon.entity_column) {
                     entity_position = position(*phenomenon.entity_column);
                     entity_type =
@@ -149,6 +150,7 @@ private:
 
 Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now) {
     Scan scan{{}, from, until, now, std::nullopt};
+    scan.takes_samples = true;
     for (const Division& division : plan.divisions)
         scan.divisions.push_back(&division);
     return scan;

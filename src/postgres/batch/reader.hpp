@@ -19,6 +19,8 @@ struct Scan {
     bool respects_horizons = false;
     // Whether the clock moves to `until`, so that the rows which the window leaves behind must be counted.
     bool moves_clock = false;
+    // Whether the values of sampled columns go beside the facts, and not in their keys.
+    bool takes_samples = false;
 };
 
 Scan scan_of_all_divisions(const Plan& plan, Time from, Time until, Time now);

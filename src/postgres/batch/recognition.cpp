@@ -98,16 +98,19 @@ void Recognition::evaluate(Part& part, const Engine& engine, const Round& round,
     context.faults.fenced([&] {
         for (std::size_t i = 0; i < entities.size(); ++i) {
             chunk_memory.reset();
-            advance(part, engine, round, entities[i], facts.take(facts.entity(entities[i])),
+            advance(part, engine, round, entities[i], facts,
                     repair != nullptr ? std::move(decoded[i]) : decode(i), stored[i]);
         }
     });
 }
 
-void Recognition::advance(Part& part, const Engine& engine, const Round& round, Value entity, Facts facts,
-                          WorkingMemory memory, const MemoryStore::Stored& stored) {
+void Recognition::advance(Part& part, const Engine& engine, const Round& round, Value entity,
+                          FactStore& facts, WorkingMemory memory, const MemoryStore::Stored& stored) {
     const Division& division = part.store.division;
-    const Answer answer = evaluate_in_slices(engine, memory, std::move(facts), round.query);
+    const Samples samples = facts.take_samples(facts.entity(entity));
+    Query query = round.query;
+    query.samples = &samples;
+    const Answer answer = evaluate_in_slices(engine, memory, facts.take(facts.entity(entity)), query);
     for (std::size_t i = 0; i < division.outputs.size(); ++i) {
         const Output& output = division.outputs[i];
         if (!round.query.nodes.has(output.node))

@@ -52,7 +52,7 @@ private:
                                    const Share& share);
     void evaluate(Part& part, const Engine& engine, const Round& round, FactStore& facts,
                   std::span<const Value> entities);
-    void advance(Part& part, const Engine& engine, const Round& round, Value entity, Facts facts,
+    void advance(Part& part, const Engine& engine, const Round& round, Value entity, FactStore& facts,
                  WorkingMemory memory, const MemoryStore::Stored& stored);
 
     BatchContext& context;

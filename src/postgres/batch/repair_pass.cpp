@@ -76,6 +76,7 @@ Checkpoint RepairPass::blank_checkpoint(BatchContext& context) const {
 Scan RepairPass::scan(BatchContext& context) const {
     const Time now = context.stream.query_time;
     Scan rest{{&division}, repair.read_from, now, now, std::nullopt, scope.nodes, true};
+    rest.takes_samples = true;
     if (repair.entities)
         std::ranges::transform(
             *repair.entities, std::back_inserter(rest.entities.emplace()),

@@ -85,7 +85,7 @@ Oid create_input_view(const Stream& stream, const Statement& input) {
     const Source source = input.source.value_or(Source());
     const Oid relation = find_source(source);
     std::vector<std::string> columns;
-    for (const Name& column : input.arguments) {
+    for (const Name& column : source.columns) {
         check_column(relation, column);
         columns.push_back(quote_name(from_utf8(column.text)) + " AS " + InputView::column(columns.size()));
     }

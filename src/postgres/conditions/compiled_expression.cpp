@@ -76,7 +76,8 @@ Node* analyse(const std::string& text, Substitutes& substitutes, Expected expect
             ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("a condition cannot hold a query"));
         if (state->p_hasAggs)
             ereport(ERROR, errcode(ERRCODE_GROUPING_ERROR), errmsg("a condition cannot call an aggregate"),
-                    errhint("Compute it in a view, and declare the view as an input."));
+                    errhint("count, sum, avg, min and max go after \"with\", as in: e(K, P) over '1 hour' "
+                            "with avg(P) > 5."));
         if (state->p_hasTargetSRFs)
             ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
                     errmsg("a condition cannot call a function that returns a set"),

@@ -18,6 +18,7 @@ public:
     std::size_t size() const { return slots.size(); }
     bool is_bound(Variable variable) const { return slots[variable].is_bound; }
     const TypeInfo& type(Variable variable) const { return *slots[variable].type; }
+    bool is_null(Variable variable) const { return slots[variable].is_null; }
     Datum datum(Variable variable) const { return slots[variable].datum; }
 
     Value value(Variable variable) {
@@ -41,6 +42,12 @@ public:
         slot = {slot.type, dictionary->datum_of(value, *slot.type), nullptr, value, true};
     }
 
+    // The datum must be of the variable's own type. Only a measure may be NULL, and only SQL may then use it.
+    void bind_or_null(Variable variable, std::optional<Datum> datum) {
+        Slot& slot = slots[variable];
+        slot = {slot.type, datum.value_or(0), nullptr, no_value, true, !datum};
+    }
+
     void unbind(Variable variable) { slots[variable].is_bound = false; }
 
 private:
@@ -50,6 +57,7 @@ private:
         Value* shared_number = nullptr;
         Value own_number = no_value;
         bool is_bound = false;
+        bool is_null = false;
 
         Value* number() { return shared_number != nullptr ? shared_number : &own_number; }
     };

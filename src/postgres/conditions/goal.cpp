@@ -43,10 +43,27 @@ bool Goal::gather(const Frame& frame, Arguments& arguments) const {
     return true;
 }
 
+bool Goal::has_nulls(const Frame& frame) const {
+    return std::ranges::any_of(condition->sql.inputs, [&](Variable input) { return frame.is_null(input); });
+}
+
+std::optional<Datum> Goal::evaluate(const Frame& frame, const Arguments& arguments) const {
+    return sources->faults.survive(*node, condition->sql, [&] {
+        if (!has_nulls(frame))
+            return sql->evaluate({arguments.data(), arguments.size()});
+        std::vector<std::optional<Datum>> values;
+        for (const Variable input : condition->sql.inputs)
+            values.push_back(frame.is_null(input) ? std::nullopt : std::optional(frame.datum(input)));
+        return sources->expressions.in_full(condition->sql.handle).evaluate_with_nulls(values);
+    });
+}
+
 bool Goal::passes(const Frame& frame) const {
     Arguments arguments;
     if (is_known_true || !gather(frame, arguments))
         return true;
+    if (has_nulls(frame))
+        return DatumGetBool(evaluate(frame, arguments).value_or(0));
     return sources->faults.survive(*node, condition->sql, [&] {
         return sql->is_true({arguments.data(), arguments.size()});
     });
@@ -97,9 +114,7 @@ bool Goal::solve_assignment(Frame& frame, Continuation next) {
     Arguments arguments;
     if (!gather(frame, arguments))
         return next();
-    const std::optional<Datum> result = sources->faults.survive(*node, condition->sql, [&] {
-        return sql->evaluate({arguments.data(), arguments.size()});
-    });
+    const std::optional<Datum> result = evaluate(frame, arguments);
     if (!result)
         return false;
 

@@ -67,6 +67,8 @@ private:
         std::vector<AreaFilter::Candidate> candidates;
     };
 
+    bool has_nulls(const Frame& frame) const;
+    std::optional<Datum> evaluate(const Frame& frame, const Arguments& arguments) const;
     bool passes(const Frame& frame) const;
     bool solve_all(std::span<Goal> goals, Frame& frame, Continuation next);
     bool solve_assignment(Frame& frame, Continuation next);

@@ -47,7 +47,7 @@ bool Goal::find_candidates(const Frame& frame, std::span<Goal> following) {
         return false;
     Arguments arguments;
     for (const Variable input : lookup->filtered_test->condition->sql.inputs) {
-        if (!frame.is_bound(input) && !column_of(condition->atom, input))
+        if (frame.is_bound(input) ? frame.is_null(input) : !column_of(condition->atom, input))
             return false;
         arguments.push_back(frame.datum(input));
     }

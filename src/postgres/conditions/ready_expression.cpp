@@ -10,8 +10,8 @@ extern "C" {
 
 namespace phen {
 
-ReadyExpression::ReadyExpression(const CompiledExpression& source)
-    : compiled(&source), quick(settings::fast_paths ? source.planned->quick.get() : nullptr) {
+ReadyExpression::ReadyExpression(const CompiledExpression& source, bool may_be_quick)
+    : compiled(&source), quick(may_be_quick ? source.planned->quick.get() : nullptr) {
     if (quick != nullptr)
         return;
     planned = source.tree();
@@ -30,6 +30,20 @@ ReadyExpression::ReadyExpression(const CompiledExpression& source)
 std::optional<Datum> ReadyExpression::evaluate(std::span<const Datum> arguments) const {
     for (std::size_t i = 0; i < arguments.size(); ++i)
         context->ecxt_param_list_info->params[i].value = arguments[i];
+    return run();
+}
+
+std::optional<Datum>
+ReadyExpression::evaluate_with_nulls(std::span<const std::optional<Datum>> arguments) const {
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+        ParamExternData& parameter = context->ecxt_param_list_info->params[i];
+        parameter.value = arguments[i].value_or(0);
+        parameter.isnull = !arguments[i];
+    }
+    return run();
+}
+
+std::optional<Datum> ReadyExpression::run() const {
     bool is_null = false;
     try {
         context->ecxt_per_tuple_memory = CurrentMemoryContext;
@@ -56,9 +70,11 @@ void ReadyExpressions::count_against_limit() {
     bytes_counted = bytes;
 }
 
-const ReadyExpression& ReadyExpressions::operator[](std::size_t handle) {
+const ReadyExpression& ReadyExpressions::find(std::size_t handle, bool may_be_quick) {
     const InContext scope(home);
-    const ReadyExpression& expression = ready.try_emplace(handle, compiled[handle]).first->second;
+    const ReadyExpression& expression =
+        ready.try_emplace({handle, may_be_quick}, compiled[handle], may_be_quick && settings::fast_paths)
+            .first->second;
     count_against_limit();
     return expression;
 }

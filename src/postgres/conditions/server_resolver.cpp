@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "postgres/conditions/aggregates.hpp"
 #include "postgres/conditions/server_resolver.hpp"
 #include "postgres/conditions/type_names.hpp"
 #include "postgres/server/times.hpp"
@@ -25,7 +26,14 @@ auto at_place(const Extent& place, Action action) {
     try {
         return action();
     } catch (const ServerError& error) {
-        throw located(error.data->sqlerrcode, error.what(), error.data->hint);
+        // As with lag(P), which the server takes for a window function that lacks its OVER.
+        const bool is_of_neighbour = error.data->sqlerrcode == ERRCODE_WRONG_OBJECT_TYPE &&
+                                     (place.text().find("lag(") != std::string_view::npos ||
+                                      place.text().find("lead(") != std::string_view::npos);
+        throw located(error.data->sqlerrcode, error.what(),
+                      is_of_neighbour ? "For a neighbour's value, write prev(P) or next(P) after \"with\", "
+                                        "as in: e(K, P) with P > prev(P)."
+                                      : error.data->hint);
     } catch (const SqlError& error) {
         throw located(error.sqlstate, error.what(), error.hint.c_str());
     }
@@ -157,6 +165,11 @@ Duration ServerResolver::duration(const std::string& text, const Extent& extent)
         });
         return duration_of(interval, "a duration");
     });
+}
+
+ValueType ServerResolver::type_of(MeasureKind measure, std::optional<ValueType> argument,
+                                  const Extent& extent) {
+    return at_place(extent, [&] { return type_of_measure(measure, argument, dictionary); });
 }
 
 CompiledExpression ServerResolver::compile_anew(const SqlRequest& request, bool is_new) {

@@ -24,6 +24,7 @@ public:
     Value constant(const std::string& text, ValueType type, const Extent& extent) override;
     Duration duration(const std::string& text, const Extent& extent) override;
     CompiledSql compile(const SqlRequest& request) override;
+    ValueType type_of(MeasureKind measure, std::optional<ValueType> argument, const Extent& extent) override;
 
 private:
     bool find_function(const std::string& name) const;

@@ -1,4 +1,5 @@
 #include "postgres/conditions/solver.hpp"
+#include "postgres/conditions/form_reckoner.hpp"
 #include "postgres/conditions/in_context.hpp"
 #include "postgres/server/settings.hpp"
 
@@ -68,6 +69,13 @@ Solver::Solver(const Solver& general, const Division& division, std::span<const 
 
 Goal& Solver::goal(const PlanNode& node, const Condition& condition) {
     return goals.try_emplace(&condition, node, condition, sources).first->second;
+}
+
+Reckoner& Solver::reckoner(const PlanNode& node, const Expression& form) {
+    std::unique_ptr<Reckoner>& known = reckoners[&form];
+    if (known == nullptr && form.condition)
+        known = make_reckoner(plan, node, form, goal(node, *form.condition), sources, scratch);
+    return *known;
 }
 
 Frame& Solver::frame_for(const PlanNode& node, const Condition& condition, const Binding& binding) {

@@ -21,6 +21,8 @@ public:
     bool holds(const Occasion& occasion, const Condition& condition, const Binding& binding) override;
     void solve(const Occasion& occasion, const Condition& condition, const Binding& binding,
                const VariableSet& wanted, std::vector<Binding>& solutions) override;
+    Reckoner& reckoner(const PlanNode& node, const Expression& form) override;
+    Spelling& spelling() override { return sources.dictionary; }
 
     // For a caller that has a frame of its own.
     Goal& goal(const PlanNode& node, const Condition& condition);
@@ -38,6 +40,7 @@ private:
     GoalSources sources;
     std::unordered_map<const Condition*, Goal> goals;
     std::unordered_map<std::size_t, Frame> frames; // by definition
+    std::unordered_map<const Expression*, std::unique_ptr<Reckoner>> reckoners;
     MemoryContext scratch; // reset for each condition, since a batch may solve millions
 };
 

@@ -1,4 +1,5 @@
-// The grids of phen_maritime.
+// The grids and distances of phen_maritime.
+#include "spatial/distance.hpp"
 #include "spatial/grids.hpp"
 
 #include <cmath>
@@ -11,8 +12,8 @@
 namespace phen {
 namespace {
 
-std::optional<Point> position_argument(FunctionCallInfo fcinfo) {
-    auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(0));
+std::optional<Point> position_argument(FunctionCallInfo fcinfo, int position = 0) {
+    auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(position));
     if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value))
         value = server([&] { return pg_detoast_datum(value); });
     StoredPoint stored{};
@@ -68,4 +69,13 @@ PHEN_FUNCTION(phen_cells_near) {
     for (const Cell cell : cells_near(*position, metres_argument(fcinfo)))
         cells.push_back(sql_integer(cell));
     return sql_array(INT8OID, cells).datum;
+}
+
+PHEN_FUNCTION(phen_distance) {
+    using namespace phen;
+    const std::optional<Point> first = position_argument(fcinfo, 0);
+    const std::optional<Point> second = position_argument(fcinfo, 1);
+    if (!first || !second)
+        PG_RETURN_NULL();
+    PG_RETURN_FLOAT8(metres_between(*first, *second));
 }

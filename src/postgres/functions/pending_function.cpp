@@ -26,13 +26,21 @@ bool may_read_all(Oid table, Oid caller, Oid owner) {
     });
 }
 
+bool may_be_pending(const Division& division, std::size_t index) {
+    const PlanNode& node = division.nodes[index];
+    if (node.kind() == Kind::dynamic || node.expression.op == Operator::over)
+        return true;
+    return node.kind() == Kind::state && !node.operands.empty() &&
+           may_be_pending(division, node.operands[0].node);
+}
+
 // Those whose working memory is up to date, and whose tables the caller may read.
 std::vector<Listed> listed_outputs(BatchContext& context, const Division& division, Oid caller) {
     std::vector<Listed> listed;
     for (const Output& output : division.outputs) {
         const Phenomenon& definition = context.plan.phenomena[output.phenomenon];
         const StoredPhenomenon& stored = context.stream.stored(definition);
-        if (definition.kind() == Kind::dynamic &&
+        if (may_be_pending(division, output.node) &&
             is_up_to_date(context.stream, context.compiled, division, output) &&
             may_read_all(stored.relation, caller, context.stream.owner))
             listed.push_back(

@@ -34,6 +34,7 @@ public:
         for (Time after = earlier_by(from, 1); after < now;) {
             const ScopedContext batch_memory;
             Scan scan{{&division}, from, now, now, std::nullopt};
+            scan.takes_samples = true;
             Reading reading = batcher.read(context, scan, after);
             after = scan.until;
             from = floor_to_tick(later_by(after, 1), stream.tick);
@@ -51,12 +52,15 @@ public:
     }
 
 private:
-    void advance(FactStore& facts, const Query& query, bool is_last) {
+    void advance(FactStore& facts, Query query, bool is_last) {
         if (is_last)
             for (const auto& [entity, memory] : memories)
                 facts.entity(entity);
         for (FactStore::Entity& entity : facts.entities()) {
             WorkingMemory& memory = memories.try_emplace(entity.value, empty_memory(division)).first->second;
+            const ScopedContext entity_memory;
+            const Samples samples = facts.take_samples(entity);
+            query.samples = &samples;
             const Answer answer = evaluate(context.engine(division), memory, facts.take(entity), query);
             const Flow& flow = answer.flows[output.node];
             for (const Row& row :

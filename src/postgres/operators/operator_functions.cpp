@@ -182,6 +182,13 @@ PHEN_FUNCTION(phen_filter) {
     });
 }
 
+PHEN_FUNCTION(phen_prolong) {
+    return next_range(fcinfo, [&] {
+        const Duration length = duration_of(PG_GETARG_INTERVAL_P(1), "length");
+        return within_timestamps(prolong(spans_argument(PG_GETARG_DATUM(0)), length));
+    });
+}
+
 PHEN_FUNCTION(phen_allen) {
     const auto left = span_of_range(PG_GETARG_DATUM(0));
     const auto right = span_of_range(PG_GETARG_DATUM(1));

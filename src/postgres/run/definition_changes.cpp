@@ -37,12 +37,20 @@ public:
         }
         if (part.op == Operator::complement)
             return std::max(of(node, part.parts[0]), may_miss(node, part.parts[1]));
+        if (part.op == Operator::sliding && lacks_rows(node))
+            return part.duration;
         if (part.op == Operator::intersection)
             return std::max(of(node, part.parts[0]), of(node, part.parts[1]));
         return part.op == Operator::guard || part.op == Operator::filter ? of(node, part.parts[0]) : 0;
     }
 
 private:
+    bool lacks_rows(const PlanNode& node) const {
+        return node.method == Method::own &&
+               is_new[static_cast<std::size_t>(&node - division.nodes.data())] &&
+               division.nodes[node.operands[0].node].dense;
+    }
+
     Duration may_miss(const PlanNode& node, const Expression& part) const {
         if (part.op == Operator::operand) {
             const std::size_t index = node.operands[part.operand].node;
@@ -53,8 +61,10 @@ private:
             return std::max(may_miss(node, part.parts[0]), may_miss(node, part.parts[1]));
         if (part.op == Operator::guard || part.op == Operator::filter)
             return may_miss(node, part.parts[0]);
-        if (node.method != Method::own || !division.nodes[node.operands[0].node].dense)
+        if (!lacks_rows(node))
             return 0;
+        if (part.op == Operator::prolong || part.op == Operator::sliding)
+            return part.duration;
         // The others give nothing until a later row comes.
         if (part.op == Operator::iteration && part.gap_test != GapTest::at_least)
             return part.duration;

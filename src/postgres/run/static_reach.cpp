@@ -91,9 +91,9 @@ private:
     // A column of the atom whose values all come from history, where equal ones have the same text.
     std::optional<std::size_t> recorded_column(const PlanNode& node, const Expression& owner,
                                                const Atom& atom) const {
-        if (owner.parts[0].op != Operator::operand)
+        if (owner.parts.back().op != Operator::operand)
             return std::nullopt;
-        const Operand& operand = node.operands[owner.parts[0].operand];
+        const Operand& operand = node.operands[owner.parts.back().operand];
         if (const PlanNode& source = division.nodes[operand.node];
             !source.recorded || source.method == Method::replay)
             return std::nullopt;
@@ -109,8 +109,11 @@ private:
     void add_probe(const PlanNode& leaf, Parts parts) {
         PlanNode& probe = probes.nodes.emplace_back(leaf);
         probe.columns.clear();
-        if (leaf.entity_column)
+        probe.sampled.clear();
+        if (leaf.entity_column) {
             probe.columns.push_back(leaf.columns[*leaf.entity_column]);
+            probe.entity_column = 0;
+        }
         if (probe.expression.condition)
             probe.expression.condition->parts = std::move(parts);
     }

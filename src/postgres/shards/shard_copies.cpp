@@ -117,7 +117,8 @@ StaticCopy plan_copy(Stream& stream, const Phenomenon& input) {
     std::vector<std::string> selected;
     const std::vector<TableColumn> columns = readable_columns(view);
     for (std::size_t i = 0; i < input.columns.size(); ++i)
-        if (const std::string name = quote_name(from_utf8(input.columns[i].name));
+        if (const std::string name =
+                quote_name(from_utf8(input.statement.source.value_or(Source()).columns.at(i).text));
             std::ranges::count(copy.columns, name, &TableColumn::name) == 0) {
             copy.columns.push_back({name, columns.at(i).type, {}});
             selected.push_back(columns[i].name);
