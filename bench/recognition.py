@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from session import Session
+import counting
+from session import Session, require
 
 DATABASE = f"phen_bench_{os.getpid()}"
 PAPER = (Path(__file__).parents[1] / "examples/paper.phen").read_text()
@@ -40,11 +41,6 @@ def define(session: Session, definitions: str = PAPER) -> None:
 def digest(session: Session) -> str:
     row = "hashtextextended((to_jsonb(t) - 'id' - 'detected_at')::text, 0)"
     return session.ask("".join(f"SELECT count(*), sum({row}) FROM sea.{table} t;" for table in TABLES))
-
-
-def require(is_true: bool, claim: str) -> None:
-    if not is_true:
-        raise SystemExit(f"not true: {claim}")
 
 
 def catch_up(
@@ -202,7 +198,14 @@ def history(_: CatchUp) -> Figures:
     yield "Ten times the history: working memory", f"{sizes[1] / sizes[0]:.2f} ({sizes[0] / 100:.0f} bytes a vessel)"
 
 
-CASES = {case.__name__: case for case in (against_peers, other_ways, scaling, areas, maritime, known_vessels, history)}
+def forms(_: CatchUp) -> Figures:
+    yield from counting.against_sql(DATABASE)
+    yield from counting.crowd(DATABASE)
+
+
+CASES = {
+    case.__name__: case for case in (against_peers, other_ways, forms, scaling, areas, maritime, known_vessels, history)
+}
 
 
 def main() -> None:

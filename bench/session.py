@@ -8,6 +8,11 @@ from pathlib import Path
 END = "-- end of answer"
 
 
+def require(is_true: bool, claim: str) -> None:
+    if not is_true:
+        raise SystemExit(f"not true: {claim}")
+
+
 class Session:
     def __init__(self, database: str, schema: str = "public") -> None:
         command = ["psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-d", database]

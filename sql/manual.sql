@@ -9,6 +9,8 @@ SET datestyle = 'ISO';
 \set count 0
 \set page docs/language.md
 \i test/regress/page.sql
+\set page docs/counting.md
+\i test/regress/page.sql
 \set page docs/sql-reference.md
 \i test/regress/page.sql
 \set page docs/past.md
@@ -17,5 +19,5 @@ SET datestyle = 'ISO';
 \i test/regress/page.sql
 
 DROP VIEW story;
-SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,hotels,bay,cars}'::text[]) stream;
-DROP TABLE ais, rooms, readings, openings, settings, stays, reports, limits, trips;
+SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,tanks,hotels,bay,cars}'::text[]) stream;
+DROP TABLE ais, rooms, readings, openings, settings, levels, stays, reports, limits, trips;

@@ -130,6 +130,14 @@ SELECT phen_square(place::geometry) IS NULL AS no_square, phen_cell(place::geome
 FROM unnest('{POINT(180 90), POINT Z(1 2 3), POINT(181 91), POINT EMPTY, "LINESTRING(0 0, 1 1)"}'::text[]) place;
 SELECT round(phen_square_distance(phen_square(ST_Point(179.05, 0.05)), phen_square(ST_Point(-179.85, 0.05)))) AS metres;
 SELECT phen_square_distance(-1, 0);
+
+-- phen_distance keeps to its stated error, from a metre to the far side of the globe.
+SELECT metres <= 1e6 AS is_near, count(*), max(abs(phen_distance(a, b) / metres - 1)) < CASE WHEN metres <= 1e6 THEN 2e-5 ELSE 6e-3 END
+FROM generate_series(-90, 90, 10) latitude, generate_series(0, 345, 15) bearing, generate_series(0, 7.3, 0.25) scale,
+     ST_Point(179.9, latitude, 4326) a, geometry(ST_Project(a::geography, 10 ^ scale, radians(bearing))) b,
+     ST_Distance(a::geography, b::geography) metres
+GROUP BY 1 ORDER BY 1;
+SELECT phen_distance('POINT(1 2)', other) FROM unnest('{POINT(1 2):POINT EMPTY:POINT(1 91):LINESTRING(0 0,1 1)}'::geometry[]) other;
 SELECT phen_cells_near(:A, 'NaN');
 
 -- Dropping a stream takes cascade, since its schema holds the input. Adopted tables stay.

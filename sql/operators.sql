@@ -28,6 +28,9 @@ SELECT brief(phen_complement(spans('..'), spans('4..6'), resolution => '1 day'))
 SELECT brief(phen_maximal_range(times('8 1 3 4 4'), times('7 6 3 0')));
 SELECT brief(phen_minimal_range(times('8 1 3 4 4'), times('7 6 3 0')));
 
+SELECT brief(phen_prolong(spans('9.. 0 2 5..6'), '2 seconds'));
+SELECT brief(phen_prolong(spans('0..3 1..2 5'), '0'));
+
 SELECT brief(phen_start(spans('5.. 2..3 1..2')));
 SELECT brief(phen_end(spans('5.. 2..3 1..2')));
 SELECT brief(phen_in(times('9 4 3 1 1 0'), spans('1..3 5..')));

@@ -30,6 +30,10 @@ BEGIN
         state high(S, Z) := reading(S, L, Z) and L > 6 ~> reading(S, _, _).
         state faulty(S) := (high(S, _) complement repair(S)) and sensor(S, hot).
         event busy(Z) := reading(_, L, Z) and L = 9.
+        state quiet(S) := reading(S, L, _) over 200 with avg(L) < 3.
+        event jump(S) := reading(S, L, _) with L - prev(L) > 7 and next(L) < L.
+        state mended(S, Most) := reading(S, L, _) over (repair(S) for 60) with Most is max(L).
+        state crowded(Z) := high(S, Z) with count(S) > 10.
     $$);
     CALL phen_run(stream);
 END $p$;
@@ -37,6 +41,10 @@ CREATE FUNCTION detections(stream text) RETURNS SETOF text LANGUAGE plpgsql AS $
 BEGIN
     RETURN QUERY EXECUTE format('SELECT (s, z, during)::text FROM %1$I.high UNION ALL
                                  SELECT (s, during)::text FROM %1$I.faulty UNION ALL
+                                 SELECT (s, during)::text FROM %1$I.quiet UNION ALL
+                                 SELECT (s, during)::text FROM %1$I.jump UNION ALL
+                                 SELECT (s, most, during)::text FROM %1$I.mended UNION ALL
+                                 SELECT (z, during)::text FROM %1$I.crowded UNION ALL
                                  SELECT (z, during)::text FROM %1$I.busy', stream);
 END $$;
 

@@ -22,6 +22,8 @@ public:
     // The nearest float.
     double value() const;
 
+    bool has_only_finite_terms() const { return not_finite == decltype(not_finite){}; }
+
     Parts ordinary;
     Parts huge;                               // scaled down, so that no part overflows
     std::array<std::int64_t, 3> not_finite{}; // the numbers of NaNs, infinities and negative infinities

@@ -4,6 +4,16 @@
 
 namespace phen {
 
+const Note* NodeMemory::instant_note() const {
+    const auto found = std::ranges::find_if(notes, &Span::is_instant, &Note::span);
+    return found == notes.end() ? nullptr : &*found;
+}
+
+const Note* NodeMemory::lasting_note() const {
+    const auto found = std::ranges::find_if_not(notes, &Span::is_instant, &Note::span);
+    return found == notes.end() ? nullptr : &*found;
+}
+
 bool NodeHistory::is_empty() const {
     return spans.empty() && waits.empty() && notes.empty() && std::ranges::all_of(released, &Table::empty);
 }

@@ -18,9 +18,14 @@ struct NodeMemory {
     Time from = distant_past;
     // For each operand, the settled spans that can still matter.
     std::vector<Table> kept;
-    // The settled beginnings of its own intervals whose ends are not settled.
+    // The settled beginnings of its own intervals whose ends are not settled. After a repair, also the
+    // results from `from` on that may have to stand as they were.
     Table stems;
+    // At most one at an instant, and one that lasts.
     std::vector<Note> notes{};
+
+    const Note* instant_note() const;
+    const Note* lasting_note() const;
 };
 
 struct DefinitionMemory {

@@ -34,7 +34,9 @@ struct Query {
     // The others are left as they are. It holds the operands of each of its nodes.
     NodeSet nodes{};
     const Samples* samples = nullptr; // if the facts have no values in leaves' sampled columns
-    Time horizon = distant_past;      // in a rewind, that of the node in hand
+    // In a rewind: the horizon of the node in hand, and how far its results were known. A new node has none.
+    Time horizon = distant_past;
+    Time known_until = distant_past;
 };
 
 // For each leaf of the division, its rows from the previous window's start on, in any order. Other nodes

@@ -4,6 +4,8 @@
 #include "engine/causes.hpp"
 #include "engine/operators/operator.hpp"
 
+#include <utility>
+
 namespace phen {
 namespace {
 
@@ -22,7 +24,8 @@ public:
     Operation(const Engine& engine, const PartOperands& parts, const Past& past, const Reason& first)
         : node(node_for_part(*first.part, first.definition, parts)), operands(operands_of(node, past)),
           evaluator(node, first.binding.size(), operands, engine.conditions, past.now) {
-        node.expression.locals.reset(); // witnesses() gives them their values
+        // witnesses() gives them their values.
+        node.expression.scope.free |= std::exchange(node.expression.locals, {});
     }
 
     // Says whether it found operands for all of the span.

@@ -173,6 +173,8 @@ private:
         memory[index].notes.clear();
         Query query{open_end, node.method == Method::leaf ? first_change_to_leaf(index) : changed_from};
         query.horizon = scope.horizons[index];
+        if (!scope.is_new[index])
+            query.known_until = std::min(present.nodes[index].from, scope.window_start);
         NodeHistory unwanted;
         Time never_due = open_end;
         const Step step{engine, query, node, operands, sources, memory[index], own.flow, unwanted, never_due};
@@ -182,8 +184,7 @@ private:
             own.reach =
                 scope.is_new[index] ? Reach{distant_past, distant_past} : upkeep.reach(step, past[index]);
         const Reach reach = own.reach;
-        const Time from = step.memory.from =
-            std::min(time_for(index, reach, upkeep.floor(step, scope.is_new[index])), demand);
+        const Time from = step.memory.from = std::min(time_for(index, reach, upkeep.floor(step)), demand);
         step.memory.kept = upkeep.resume(step, past[index], present.nodes[index]);
         own.needs = upkeep.needs(step);
         judge_exactness(index, step, reach);
@@ -215,8 +216,9 @@ private:
         }
         const Time from = step.memory.from;
         resumed[index].effect = upkeep.earliest_effect(step, past[index], change);
-        resumed[index].is_inexact = from > change || (from > reach.reads_from && goes_back(index) &&
-                                                      !upkeep.knows_carry(step, past[index], from));
+        resumed[index].is_inexact =
+            from > std::max(change, reach.changes_from) || upkeep.lets_stand(step, change) ||
+            (from > reach.reads_from && goes_back(index) && !upkeep.knows_carry(step, past[index], from));
     }
 
     void note_needs(std::size_t index, const Step& step) {

@@ -15,6 +15,7 @@ from functools import lru_cache
 from itertools import pairwise, product
 
 from formulas import (
+    FORMS,
     ITERATIONS,
     RELATIONS,
     Arithmetic,
@@ -25,9 +26,11 @@ from formulas import (
     Term,
     Value,
     Variable,
+    measures_in,
     variables_in,
     walk,
 )
+from measures import Item, cut_to, neighbourhoods, totals
 
 OPEN = math.inf
 BEFORE_ALL_ROWS = -10  # and on a tick
@@ -39,6 +42,7 @@ Binding = dict[Variable | Previous, Value]
 Detection = tuple[tuple[Value, ...], int, float]
 
 SIGNS = {"=": op.eq, "<>": op.ne, "<": op.lt, "<=": op.le, ">": op.gt, ">=": op.ge}
+TESTS = SIGNS | {"is": op.eq}
 ARITHMETIC = {"+": op.add, "-": op.sub, "*": op.mul, "abs": abs}
 GAP_TESTS = {"<@": op.lt, "=@": op.eq, ">=@": op.ge}
 LENGTH_TESTS = {"less": op.lt, "equal": op.eq, "greater": op.gt}
@@ -100,8 +104,27 @@ def value_of(term: Term, binding: Binding) -> Value:
         case Constant(value, _):
             return value
         case Arithmetic(operator, operands):
-            return ARITHMETIC[operator](*(value_of(operand, binding) for operand in operands))
+            values = [value_of(operand, binding) for operand in operands]
+            return None if None in values else ARITHMETIC[operator](*values)
     return binding[term]
+
+
+def comparison_of(formula: Formula, binding: Binding) -> bool | None:
+    is_unused = formula.name == "is" and formula.terms[0] not in binding
+    values = [value_of(term, binding) for term in ([formula.terms[1]] * 2 if is_unused else formula.terms)]
+    return None if None in values else TESTS[formula.name](*values)
+
+
+def connect(deciding: bool, verdicts: Sequence[bool | None]) -> bool | None:
+    """`or` if one true verdict decides it, and otherwise `and`."""
+    return deciding if deciding in verdicts else None if None in verdicts else not deciding
+
+
+def item_variables(form: Formula, scope: Scope) -> tuple[list[Variable], list[Variable]]:
+    """A form's own variables: those of its items, and those that make groups because its window has them."""
+    window = {v for part in walk(form.parts[1]) for term in part.terms for v in variables_in(term)}
+    grouping = [variable for variable in scope.own if form.operator == "over" and variable in window]
+    return [variable for variable in scope.own if variable not in grouping], grouping
 
 
 def matches(terms: Sequence[Term], values: Sequence[Value], binding: Binding) -> bool:
@@ -187,6 +210,9 @@ class Evaluator:
         if key not in self.known:
             if formula.operator in ITERATIONS:
                 self.known[key] = self.iterate(formula, binding)
+            elif formula.operator in FORMS:
+                own, grouping = item_variables(formula, scope)
+                self.known[key] = FALSE.union(*(self.measure(formula, g, own) for g in self.bindings(grouping, binding)))
             else:
                 self.known[key] = FALSE.union(*(self.apply(formula, b) for b in self.bindings(scope.own, binding)))
         return self.known[key]
@@ -202,7 +228,7 @@ class Evaluator:
             case "atom":
                 return FALSE.union(*(t for v, t in self.facts(formula) if matches(formula.terms, v, binding)))
             case "compare":
-                return TRUE if SIGNS[formula.name](*(value_of(term, binding) for term in formula.terms)) else FALSE
+                return TRUE if comparison_of(formula, binding) else FALSE
             case "and" | "intersection":
                 timed = [result for part, result in zip(parts, results) if part.kind != "condition"]
                 return frozenset.intersection(*timed or results) if all(results) else FALSE
@@ -218,7 +244,9 @@ class Evaluator:
             case "end":
                 return frozenset(end for _, end in spans(0)) - {OPEN}
             case "in":
-                return frozenset(time for time in results[0] if results[1] & {time - 1, time})
+                return frozenset(time for time in results[0] if any(a <= time <= b for a, b in spans(1)))
+            case "for":
+                return self.cells((start, end + formula.seconds) for start, end in spans(0))
             case "~>":
                 return self.cells(self.stretches(*results))
             case "~>>":
@@ -280,3 +308,37 @@ class Evaluator:
             if last == max(rows_at) and self.now < last + formula.seconds:
                 links.append((last, OPEN))
         return self.cells(links)
+
+    def measure(self, form: Formula, group: Binding, own: Sequence[Variable]) -> frozenset:
+        operand, condition = form.parts[0], form.parts[-1]
+        measures = measures_in(condition)
+        items = [
+            Item(*span, values)
+            for values in self.bindings(own, group)
+            for span in self.spans(operand.kind, self.evaluate(operand, values))
+        ]
+
+        def passes(those: Sequence[Item]) -> bool:
+            return bool(self.verdict(condition, group | totals(measures, those, value_of)))
+
+        if form.operator == "neighbours":
+            times = {item.start for item in items}
+            return frozenset(t for t in times if any(self.verdict(condition, b) for b in neighbourhoods(measures, items, t)))
+        if form.operator == "over":
+            windows = self.spans(form.kind, self.evaluate(form.parts[1], group))
+            return self.from_spans(form.kind, (w for w in windows if w[1] < OPEN and passes(cut_to(items, *w))))
+        times = range(min((item.start for item in items), default=self.now + 1), self.now + 1)
+        holding = {time: [item for item in items if item.start <= time < item.end + form.seconds] for time in times}
+        return frozenset(time for time, those in holding.items() if those and passes(those))
+
+    def verdict(self, condition: Formula, binding: Binding) -> bool | None:
+        """A measure may be NULL, so this has SQL's three values."""
+        if not measures_in(condition):
+            return bool(self.evaluate(condition, binding))
+        if condition.operator == "compare":
+            return comparison_of(condition, binding)
+        choices = self.bindings(self.scopes[condition].own, binding)
+        verdicts = [[self.verdict(part, choice) for part in condition.parts] for choice in choices]
+        if condition.operator == "not":
+            return None if verdicts[0][0] is None else not verdicts[0][0]
+        return connect(True, [connect(condition.operator == "or", parts) for parts in verdicts])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from evaluator import FALSE, Binding, Evaluator, Row, Span, matches
-from formulas import ITERATIONS, Definition, Formula, Value, Variable, formula_text
+from formulas import FORMS, ITERATIONS, Definition, Formula, Value, Variable, formula_text
 from script import column_name
 from sources import INPUTS
 
@@ -63,7 +63,9 @@ class Hearsay(Evaluator):
 
     def said(self, line: Line, formula: Formula, binding: Binding) -> frozenset:
         if line.text.endswith(" more)"):
-            return frozenset(t for t in self.truth.evaluate(formula, binding) if line.span[0] <= t <= line.span[1])
+            spans = self.spans(formula.kind, self.truth.evaluate(formula, binding))
+            left_out = (span for span in spans if line.span[0] <= span[0] <= line.span[1])
+            return FALSE.union(*(times_of(self, formula.kind, span) for span in left_out))
         if line.text != formula_text(formula):
             return FALSE
         if line.is_row_of(formula):
@@ -107,6 +109,8 @@ class Judge:
     def operands(self, formula: Formula) -> Sequence[Formula]:
         if formula.operator == "atom":
             return [formula if formula.name in COLUMNS else self.truth.definitions[formula.name].body]
+        if formula.operator in FORMS:
+            return formula.parts[:-1]
         return formula.parts[:1] if formula.operator in ITERATIONS else formula.parts
 
     def faults_of_step(
@@ -127,6 +131,8 @@ class Judge:
         readings = [hearsay.evaluate(formula, binding)]
         if formula.operator == "complement" and formula not in operands:
             readings.append(self.true_pieces(hearsay, formula, binding))
+        if formula.operator in ("across", "sliding"):  # the lines are all the items of the span, but not of other times
+            readings = [readings[0] & times_of(self.truth, "state", line.span)]
         if all(line.span not in self.truth.spans(formula.kind, times) for times in readings):
             yield f"does not follow: {line}, from {'; '.join(map(str, line.children))}"
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
-Value = int | str | None
+Value = int | float | str | None
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Constant:
-    value: int | str
+    value: int | float | str
     quoted: bool = False
 
 
@@ -36,12 +37,20 @@ class Arithmetic:
     operands: tuple[Term, ...]
 
 
-Term = Variable | Constant | Parameter | Previous | Arithmetic | None  # None is _
+@dataclass(frozen=True)
+class Measure:
+    """An aggregate, or a function of the neighbours, in the condition of `with`."""
+
+    function: str
+    argument: Term = None
+
+
+Term = Variable | Constant | Parameter | Previous | Arithmetic | Measure | None  # None is _
 
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`operator` is a keyword or symbol of the language, or one of atom, compare and filter."""
+    """`operator` is a keyword or symbol of the language, or one of FORMS, atom, compare and filter."""
 
     operator: str
     kind: str  # event, state, dynamic or condition
@@ -49,7 +58,7 @@ class Formula:
     terms: tuple[Term, ...] = ()  # of an atom or a comparison
     name: str = ""  # the atom's phenomenon, the comparison's sign, or the filter's test
     labels: tuple[str, ...] = ()  # the columns, if the atom's arguments are written by name
-    seconds: int | Parameter = 0  # of an iteration or a filter
+    seconds: int | Parameter = 0  # of an iteration, a filter, `for` or a sliding window
 
 
 @dataclass(frozen=True)
@@ -62,10 +71,12 @@ class Definition:
 
 RELATIONS = ("before", "meets", "overlaps", "starts", "finishes", "equals", "contains")
 ITERATIONS = ("<@", "=@", ">=@")
+# E with c; S with c; E over d with c; F over W with c. The condition is the last part.
+FORMS = ("neighbours", "across", "sliding", "over")
 LOOSEST_FIRST = (
     RELATIONS,
     ("union", "intersection", "complement"),
-    ("~>", "~>>", *ITERATIONS),
+    ("~>", "~>>", "for", *ITERATIONS, *FORMS),
     ("or",),
     ("and",),
     ("in",),
@@ -90,7 +101,19 @@ def variables_in(term: Term) -> list[Variable]:
             return [variable]
         case Arithmetic(_, operands):
             return [variable for operand in operands for variable in variables_in(operand)]
+        case Measure(_, argument):
+            return variables_in(argument)
     return []
+
+
+@lru_cache(maxsize=1024)
+def measures_in(condition: Formula) -> list[Measure]:
+    def within(term: Term) -> list[Measure]:
+        if isinstance(term, Arithmetic):
+            return [measure for operand in term.operands for measure in within(operand)]
+        return [term] if isinstance(term, Measure) else []
+
+    return list(dict.fromkeys(measure for part in walk(condition) for term in part.terms for measure in within(term)))
 
 
 def term_text(term: Term) -> str:
@@ -101,6 +124,8 @@ def term_text(term: Term) -> str:
             return f"'{value}'" if quoted else str(value)
         case Previous(variable):
             return f"prev({variable.name})"
+        case Measure(function, argument):
+            return f"{function}({term_text(argument) if argument else ''})"
         case Arithmetic("abs", (operand,)):
             return f"abs({term_text(operand)})"
         case Arithmetic(operator, operands):
@@ -145,6 +170,11 @@ def formula_text(formula: Formula) -> str:
     if operator in ITERATIONS:
         pairs = "".join(f" with {operand(condition, 'not')}" for condition in parts[1:])
         return f"{operand(parts[0])} {operator} {duration_text(formula.seconds)}{pairs}"
+    if operator == "for":
+        return f"{operand(parts[0])} for {duration_text(formula.seconds)}"
+    if operator in FORMS:
+        window = {"sliding": f" over {duration_text(formula.seconds)}", "over": f" over {operand(parts[1])}"}
+        return f"{operand(parts[0])}{window.get(operator, '')} with {operand(parts[-1])}"
     return f" {operator} ".join(map(operand, parts))
 
 

@@ -10,7 +10,9 @@ from random import Random
 from string import ascii_uppercase
 
 from evaluator import SIGNS, Clock
-from formulas import ITERATIONS, RELATIONS, Arithmetic, Constant, Definition, Formula, Previous, Term, Variable
+from formulas import ITERATIONS, RELATIONS, Arithmetic, Constant, Definition, Formula, Measure, Previous, Term, Variable
+from formulas import variables_in, walk
+from measures import IN_SECONDS
 from sources import INPUTS, Input, Sources
 
 Variables = list[Variable]
@@ -18,12 +20,16 @@ Variables = list[Variable]
 # Repeats set the odds.
 HEADS = [["unit"]] * 5 + [["unit", "zone"], ["level", "unit"], ["unit", "unit"], ["zone"], ["level"], []]
 OPERATORS = {
-    "event": ["and", "or", "and not", "and not", "not", "start", "start", "end", "end", "in", "in", "guard"],
+    "event": ["and", "or", "and not", "and not", "not", "start", "start", "end", "end", "in", "in", "guard"]
+    + ["neighbours"] * 3,
     "state": ["~>", "~>", "~>", "~>>", "union", "intersection", "complement", "complement", "filter", "guard"]
-    + ["iteration"] * 3,
-    "dynamic": [*RELATIONS, "before", "before", "contains", "filter", "guard"],
+    + ["iteration"] * 3
+    + ["for", "for", "across", "sliding", "sliding", "over"],
+    "dynamic": [*RELATIONS, "before", "before", "contains", "filter", "guard", "over", "over"],
 }
-OPERAND_KINDS = {"in": ("event", "state"), "~>": ("event", "event"), "~>>": ("event", "event")}
+AGGREGATES = ["count", "count", "sum", "avg", "min", "max"]
+SELECTING = ("min", "max", "first", "last", "prev", "next")  # they give one of their argument's values
+OPERAND_KINDS = {"~>": ("event", "event"), "~>>": ("event", "event")}
 INSTANTS_ON_LEFT = ("before", "starts", "finishes")
 INSTANTS_ON_RIGHT = ("before", "contains")
 
@@ -55,6 +61,7 @@ class Generator:
         self.sources = sources
         self.clock = clock
         self.variables = 0
+        self.head: Variables = []
         self.signatures: dict[str, list[Signature]] = {kind: [] for kind in (*OPERATORS, "condition")}
         for source in inputs:
             signature = Signature(source.name, tuple(source.columns.values()), tuple(source.columns))
@@ -64,7 +71,7 @@ class Generator:
             self.signatures[definition.body.kind] += [signature] * 2
 
     def definition(self, name: str, kind: str, sorts: Sequence[str], depth: int, hidden: bool) -> Definition:
-        head = [self.fresh(sort) for sort in sorts]
+        head = self.head = [self.fresh(sort) for sort in sorts]
         dropped = [self.fresh("unit")] if "unit" not in sorts and self.chance(0.6) else []
         return Definition(name, tuple(head), self.formula(kind, depth, head + dropped, []), hidden)
 
@@ -93,7 +100,12 @@ class Generator:
 
         match operator := self.random.choice(OPERATORS[kind]):
             case "start" | "end":
-                return Formula(operator, kind, (operand("state"),))
+                return Formula(operator, kind, (operand(self.lasting_kind()),))
+            case "for":
+                length = 0 if self.chance(0.15) else self.seconds()
+                return Formula(operator, kind, (operand(self.random.choice(["event", *OPERATORS])),), seconds=length)
+            case "neighbours" | "across" | "sliding" | "over":
+                return self.form(operator, kind, depth, give, beside)
             case "filter":
                 test = self.random.choice(["greater", "greater", "less", "equal"])
                 return Formula(operator, kind, (operand(kind),), name=test, seconds=self.seconds())
@@ -110,6 +122,9 @@ class Generator:
                 return self.pair("and not", kind, depth, give, beside)
         return self.pair(operator, kind, depth, give, beside)
 
+    def lasting_kind(self) -> str:
+        return self.random.choice(["state", "state", "dynamic"])
+
     def perhaps_fresh(self, probability: float, in_scope: Variables) -> Variables:
         return [self.fresh()] if len(in_scope) < MOST_VARIABLES and self.chance(probability) else []
 
@@ -124,7 +139,9 @@ class Generator:
             shares = [[v for v, owner in zip(give, owners) if owner in (side, "both")] for side in ("left", "right")]
 
         kinds = OPERAND_KINDS.get(operator, (kind, kind))
-        if operator in RELATIONS:
+        if operator == "in":
+            kinds = ["event", self.lasting_kind()]
+        elif operator in RELATIONS:
             kinds = [
                 self.random.choice(["state", "state", "dynamic"] + ["event"] * 2 * (operator in allowed))
                 for allowed in (INSTANTS_ON_LEFT, INSTANTS_ON_RIGHT)
@@ -146,6 +163,63 @@ class Generator:
             also = [self.condition(give + beside + watched)] if self.chance(0.25) else []
             parts.append(self.conjoin("condition", change, *also))
         return Formula(self.random.choice(["<@", *ITERATIONS]), "state", tuple(parts), seconds=self.seconds())
+
+    def form(self, operator: str, kind: str, depth: int, give: Variables, beside: Variables) -> Formula:
+        """One of the four with `with`. It may give a variable through `is`, and its operands give the rest."""
+        result = self.random.choice(give) if give and self.chance(0.3) else None
+        groups = [variable for variable in give if variable != result]
+        item = self.fresh(result.sort if result else self.random.choice(["level", "level", "level", "zone", "unit"]))
+        if operator == "over":
+            groups += self.perhaps_fresh(0.2, give + beside)
+            operand_kind = self.random.choice(["event", "event", "state"])
+        else:
+            operand_kind = "state" if operator == "across" else "event"
+        # Any other may turn out to have no use outside the form, and would then belong to the items.
+        fixed = beside + [variable for variable in groups if variable in self.head or operator == "over"]
+
+        def measure(wanted: Sequence[str] = ()) -> Measure:
+            functions = AGGREGATES + ["first", "last"] * (operator != "across")
+            functions += ["seconds"] * 2 * (operator == "over" and operand_kind == "state")
+            if operator == "neighbours":
+                functions = ["prev", "prev", "next", "since_prev", "until_next"]
+            functions = [f for f in functions if item.sort == "level" or f not in ("sum", "avg")]
+            function = self.random.choice([f for f in functions if f in wanted] or functions)
+            is_bare = function == "count" and operator != "across" and self.chance(0.5)
+            if is_bare or function in IN_SECONDS:
+                return Measure(function)
+            is_term = function in ("sum", "avg") and self.chance(0.2)
+            return Measure(function, Arithmetic("*", (item, item)) if is_term else item)
+
+        def test() -> Formula:
+            measured = measure()
+            if measured.function in ("prev", "next") and self.chance(0.7):
+                return self.comparison(item, measured)
+            if measured.function in SELECTING:
+                terms = (measured, self.peer(item, fixed))
+            else:
+                terms = (measured, self.amount(measured.function))
+            return Formula("compare", "condition", terms=terms, name=self.random.choice(list(SIGNS)))
+
+        tests = [Formula("compare", "condition", terms=(result, measure(SELECTING)), name="is")] if result else []
+        while not tests or self.chance(0.3):
+            connective = self.random.choice(["", "", "", "", "not", "or"])
+            parts = tuple(test() for _ in range(2 if connective == "or" else 1))
+            tests.append(Formula(connective, "condition", parts) if connective else parts[0])
+        if self.chance(0.1):
+            tests.append(self.condition(fixed))
+        condition = self.conjoin("condition", *tests)
+
+        items = [item] if any(item in variables_in(term) for part in walk(condition) for term in part.terms) else []
+        if operator != "over":
+            parts = (self.formula(operand_kind, self.random.randrange(depth), groups + items, beside), condition)
+            return Formula(operator, kind, parts, seconds=self.seconds() if operator == "sliding" else 0)
+        operand = self.formula(operand_kind, self.random.randrange(depth), items, groups + beside)
+        return Formula(operator, kind, (operand, self.formula(kind, depth - 1, groups, beside), condition))
+
+    def amount(self, function: str) -> Constant:
+        if function in IN_SECONDS:
+            return Constant(self.random.randint(1, 5) * (self.clock.resolution or 1))
+        return self.constant("level") if function == "avg" else Constant(self.random.randint(1, 3))
 
     def conjoin(self, kind: str, *parts: Formula) -> Formula:
         flat = [inner for part in parts for inner in (part.parts if part.operator == "and" else [part])]

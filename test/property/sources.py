@@ -55,14 +55,15 @@ def moment(time: float | None, time_type: str = "timestamptz", seconds: Callable
 class Sources:
     """Draws the column types of one case. Every table has a column `n` that numbers its rows."""
 
-    def __init__(self, random: Random, seconds: Callable[[int], int] = since_epoch) -> None:
+    def __init__(self, random: Random, seconds: Callable[[int], int] = since_epoch, level_type: str = "") -> None:
         self.random = random
         self.seconds = seconds  # the Unix time of a case's time
         unit_type = random.choice(["integer", "bigint", "text"])
-        self.types = {"unit": unit_type, "level": random.choice(["integer", "smallint"]), "zone": "text"}
+        level_type = level_type or random.choice(["integer", "smallint", "float8"])
+        self.types = {"unit": unit_type, "level": level_type, "zone": "text"}
         self.domains = {
             "unit": ["ada", "bo", "cy"] if unit_type == "text" else [7, 8, 9],
-            "level": [0, 1, 2],
+            "level": [0.1, 1.0, 2.2] if level_type == "float8" else [0, 1, 2],  # their sums are rounded
             "zone": ["north", "south"],
         }
         self.time_types = {}

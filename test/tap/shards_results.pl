@@ -9,7 +9,11 @@ use Test::More;
 start_servers('phen_maritime');
 
 # Twelve vessels shuttle between two ports by way of a fishing area, and report every ten minutes for three days.
-my $paper = slurp_file('examples/paper.phen');
+my $paper = slurp_file('examples/paper.phen') . q{
+    state cruising(V) := ais(V, S, _) over '1 hour' with avg(S) > 8.
+    event silent(V) := end(ais(V, _, _) for '2 hours').
+    event slowed(V) := ais(V, S, _) with S < prev(S).
+    dynamic logged(V, Top) := ais(V, S, _) over trip(V, _, _) with Top is max(S).};
 as_owner(qq{
     CREATE TABLE ports AS SELECT 'port ' || x AS name, ST_Buffer(ST_Point(x, 50, 4326), 0.03) AS area
     FROM generate_series(0, 2) x;
@@ -44,6 +48,8 @@ refused("SELECT phen_shard('sea', '{s1,s2}')",
     qr/"encounter" cannot be divided among shards.*"together" has no head variable that is the shard column/s,
     'encounter is named and refused');
 as_owner("SELECT phen_shard('sea', '{s1,s2}', leave_out => '{encounter}')");
+refused(q{SELECT phen_define('paper', 'state busy(P) := moored(V, P) with count(V) > 2.')},
+    qr/"busy" cannot be divided among shards/, 'a count across vessels is refused by name');
 refused('TABLE sea.encounter', qr/does not exist/, 'once left out it has no table to mislead');
 
 # Ids differ, and so may the query that first saw a row.

@@ -54,6 +54,12 @@ TEST(Operators, GiveThePapersFigure) {
     EXPECT_EQ(state_complement(phi, psi, 0), (Spans{{0, 1}, {4, 5}}));
 }
 
+TEST(Operators, ProlongedSpansHoldThatMuchLonger) {
+    EXPECT_EQ(prolong(Spans{{0, 0}, {2, 2}, {5, 6}}, 2), (Spans{{0, 4}, {5, 8}}));
+    EXPECT_EQ(prolong(Spans{{0, 9}, {1, 2}, {10, 10}, {12, open_end}}, 0), (Spans{{0, 9}, {12, open_end}}));
+    EXPECT_EQ(prolong(Spans{{1, 1}}, open_end), (Spans{{1, open_end}}));
+}
+
 TEST(Operators, TouchingSpansMergeButDoNotIntersect) {
     EXPECT_EQ(state_union(Spans{{1, 2}}, Spans{{2, 3}}), (Spans{{1, 3}}));
     EXPECT_EQ(state_intersection(Spans{{1, 2}}, Spans{{2, 3}}), Spans{});

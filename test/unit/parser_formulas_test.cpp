@@ -42,6 +42,18 @@ TEST(Formulas, PrecedenceFromLoosestToTightest) {
               "(< (|| (+ (* (^ (minus ?M) ?L) ?K) ?J) ?I) ?H)) g) f) e) d) c) b) a)");
 }
 
+TEST(Formulas, WaitingAndCounting) {
+    EXPECT_EQ(tree_of("a or b for '1 h' union c"), "(union (for (or a b) '1 h') c)");
+    EXPECT_EQ(tree_of("a(X) with X > prev(X)"), "(with (a() ?X) (> ?X (prev ?X)))");
+    EXPECT_EQ(tree_of("a over $d with count() > 2 and c"), "(over a $d (and (> count() #2) c))");
+    EXPECT_EQ(tree_of("a over (b before c) with N is count()"), "(over a (before b c) (is ?N count()))");
+}
+
+TEST(Formulas, TheirWordsAreNotReserved) {
+    EXPECT_EQ(tree_of("for (X) for 1"), "(for (for() ?X) #1)");
+    EXPECT_EQ(tree_of("over over over (X) with count() > 0"), "(over over (over() ?X) (> count() #0))");
+}
+
 TEST(Formulas, Relations) {
     for (const std::string name : {"before", "meets", "overlaps", "starts", "finishes", "equals", "contains"})
         EXPECT_EQ(tree_of("a " + name + "(b)"), "(" + name + " a b)");

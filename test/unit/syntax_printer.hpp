@@ -64,6 +64,12 @@ inline std::string head_of(const Formula& formula) {
         return "complement";
     case Syntax::filter:
         return length_tests.at(static_cast<std::size_t>(formula.length_test));
+    case Syntax::prolong:
+        return "for";
+    case Syntax::with:
+        return "with";
+    case Syntax::over:
+        return "over";
     case Syntax::relation:
         break;
     }

@@ -3,6 +3,10 @@
 // If c looks ahead, the result at that instant is not settled until another comes. It then keeps the one
 // before it too, and its results from the earliest such instant on, as stems. A wait is a long gap between
 // instants.
+//
+// Say the horizon is at 100, a group has instants at 90, 110 and 120, and a repair goes back to 100. The row
+// at 90 may be gone, so the result at 110 stands as it was, and the one at 120 is worked out again. A lasting
+// note gives the times at which a group's first instant is treated so.
 #include "algebra/interrupt.hpp"
 #include "engine/causes.hpp"
 #include "engine/operators/items.hpp"
@@ -19,6 +23,10 @@ bool has_measure(const Expression& form, MeasureKind kind) {
 
 bool looks_ahead(const Expression& form) {
     return has_measure(form, MeasureKind::next) || has_measure(form, MeasureKind::until_next);
+}
+
+bool looks_back(const Expression& form) {
+    return has_measure(form, MeasureKind::previous) || has_measure(form, MeasureKind::since_previous);
 }
 
 // The first of the items that have the same instant as the one before `place`.
@@ -63,15 +71,13 @@ public:
 
     bool explain(Causes& causes) const override {
         const Expression& form = causes.expression;
-        const bool looks_back =
-            has_measure(form, MeasureKind::previous) || has_measure(form, MeasureKind::since_previous);
         bool is_there = false;
         explain_items(causes, [&](const Items& items, std::size_t place) {
             const Span own = items.spans[place];
             const std::size_t here = instants_before(items.spans, causes.whole().start).size();
             const std::size_t after = instants_before(items.spans, later_by(causes.whole().start, 1)).size();
             is_there = here < after;
-            return own == causes.whole() || (looks_back && here > 0 && own == items.spans[here - 1]) ||
+            return own == causes.whole() || (looks_back(form) && here > 0 && own == items.spans[here - 1]) ||
                    (looks_ahead(form) && after < items.size() && own == items.spans[after]);
         });
         return is_there;
@@ -82,16 +88,28 @@ public:
         const bool waits = looks_ahead(form);
         const Time previous = step.memory.from;
         const Time settled = std::max(previous, step.coverage());
+        if (const Note* held = step.memory.instant_note()) {
+            if (step.coverage() < previous)
+                return await_rows(step, held->span.start);
+            std::erase_if(step.memory.notes, [](const Note& note) { return note.span.is_instant(); });
+        }
         std::vector<PendingStart> decided_again;
         std::vector<PendingStart> undecided;
         Table kept;
         Table anchors;
+        const Table standing = ending_within(step.memory.stems, previous, open_end);
+        drop_spans(step.memory.stems, [&](Span span) { return span.start >= previous; });
+        std::vector<PendingStart> blind;
         Evaluator evaluator = step.evaluator();
         for_each_group(evaluator, step, [&](const Binding& group, const Items& items) {
             const Key key = project(group, step.node.columns);
             std::size_t first = instants_before(items.spans, previous).size();
-            if (waits && first > 0) {
+            if (waits)
                 first = start_of_previous(items, first);
+            if (first == 0 && is_blind(step, items.spans[0])) {
+                blind.push_back({key, items.spans[0].start});
+                first = items.end_of_ties(0);
+            } else if (first < items.size() && items.spans[first].start < previous) {
                 decided_again.push_back({key, items.spans[first].start});
             }
             add_results(step, solve_from(form, items, group, first));
@@ -107,10 +125,11 @@ public:
         normalise(step.history.waits, Kind::dynamic);
         normalise(kept, Kind::event);
         step.release(std::move(anchors));
-        merge_into(step.flow.table, without(step, std::exchange(step.memory.stems, {}), decided_again),
-                   Kind::event);
+        merge_into(step.flow.table, select(step, step.memory.stems, decided_again, false), Kind::event);
+        merge_into(step.flow.table, select(step, standing, blind, true), Kind::event);
         step.memory.from = settled;
         hold_back(step, std::move(undecided));
+        let_stand(step, standing);
         return {std::move(kept)};
     }
 
@@ -119,9 +138,7 @@ public:
         Upkeep::recall(engine, node, present, past);
         std::map<Key, Time> lasts;
         for (const Row& row : ending_within(present.kept[0], distant_past, present.from)) {
-            Binding group(engine.plan.variables_of(node).size());
-            OperandTable(present.kept[0], node.operands[0].arguments).bind(row.key, group);
-            Time& last = lasts.try_emplace(project(group, node.columns), distant_past).first->second;
+            Time& last = lasts.try_emplace(group_of(engine, node, row.key), distant_past).first->second;
             last = std::max(last, row.spans.back().start);
         }
         for (const auto& [key, last] : lasts)
@@ -131,20 +148,78 @@ public:
     // The last instant before the node's time is at the start of a wait, or else less than a long gap back.
     std::vector<Table> resume(const Step& step, const NodeHistory& past,
                               const NodeMemory& present) const override {
+        const Expression& form = step.node.expression;
         std::vector<Table> kept = Recent::resume(step, past, present);
         const Time from = step.memory.from;
-        if (!looks_ahead(step.node.expression))
-            return kept;
-        const Time recent = from < present.from ? earlier_by(from, long_gap) : from;
-        const Time held = std::min(recent, start_of_covering(past.waits, from));
-        step.flow.table = ending_within(past.spans, held, from);
-        hold_back(step, {{Key(step.node.columns.size()), held}});
+        if (from == present.from) {
+            step.memory.notes = present.notes;
+        } else if (looks_back(form) && lacks_rows(step, present) && step.query.known_until > distant_past) {
+            const Time horizon = step.query.horizon;
+            step.memory.notes = {{{horizon, later_by(horizon, long_gap)}, {}}};
+            kept[0] = select_spans(kept[0], [&](const Row& row, Span span) {
+                return span.start >= horizon ||
+                       covering(spans_for(past.waits, group_of(step.engine, step.node, row.key)), horizon);
+            });
+        }
+        if (looks_ahead(form)) {
+            Time held = start_of_covering(past.waits, from);
+            if (from < present.from) {
+                held = std::min(held, earlier_by(from, long_gap));
+                step.memory.notes.push_back({{held, held}, {}});
+            } else if (const Note* note = present.instant_note()) {
+                held = note->span.start;
+            }
+            step.flow.table = ending_within(past.spans, held, from);
+            hold_back(step, {{Key(step.node.columns.size()), held}});
+            if (step.memory.instant_note() != nullptr)
+                step.flow.frontier.starts = held;
+        }
+        let_stand(step, past.spans);
         return kept;
     }
 
 private:
     Duration look_back(const Expression& form) const override {
         return looks_ahead(form) ? 2 * long_gap : long_gap;
+    }
+
+    static Key group_of(const Engine& engine, const PlanNode& node, const Key& item) {
+        Binding group(engine.plan.variables_of(node).size());
+        OperandTable({}, node.operands[0].arguments).bind(item, group);
+        return project(group, node.columns);
+    }
+
+    // A repair has not yet read up to the node's time, so no group's last instant before then is known.
+    static std::vector<Table> await_rows(const Step& step, Time held) {
+        step.flow.table = ending_within(step.memory.stems, held, step.memory.from);
+        step.flow.frontier = {held, held, {}};
+        step.return_when_settled(step.memory.from);
+        Table kept;
+        Evaluator evaluator = step.evaluator();
+        for_each_group(evaluator, step, [&](const Binding& /*group*/, const Items& items) {
+            const std::size_t settled = instants_before(items.spans, step.sources[0]->frontier.ends).size();
+            items.add_to(kept, step.node, first_carried(step.node.expression, items, settled), settled);
+        });
+        normalise(kept, Kind::event);
+        return {std::move(kept)};
+    }
+
+    // Whether what came before a group's first known instant is lost.
+    static bool is_blind(const Step& step, Span first) {
+        const Note* note = step.memory.lasting_note();
+        return note != nullptr && encloses(note->span, first);
+    }
+
+    static void let_stand(const Step& step, const Table& results) {
+        const Note* note = step.memory.lasting_note();
+        if (note == nullptr)
+            return;
+        const Time until = note->span.end;
+        merge_into(step.memory.stems, ending_within(results, step.memory.from, later_by(until, 1)),
+                   Kind::event);
+        if (step.memory.from > until && step.memory.notes.size() == 1)
+            step.memory.notes.clear();
+        step.return_when_settled(until);
     }
 
     // Of the items that are needed to go on from `place`.
@@ -160,22 +235,23 @@ private:
              place < last; ++place)
             if (const Span gap{items.spans[place - 1].start, items.spans[place].start};
                 length(gap) >= long_gap) {
-                if (looks_ahead(step.node.expression))
-                    step.history.waits.push_back({key, {gap}});
+                step.history.waits.push_back({key, {gap}});
                 if (step.source(0).dense)
                     items.add_to(anchors, step.node, first_carried(step.node.expression, items, place),
                                  place);
             }
     }
 
-    static Table without(const Step& step, Table results, std::vector<PendingStart> points) {
+    // The results that are at those groups' instants, or else the others.
+    static Table select(const Step& step, const Table& results, std::vector<PendingStart> points,
+                        bool is_at) {
         sort_unique(points);
         return select_spans(results, [&](const Row& row, Span span) {
             PendingStart point{row.key, span.start};
             for (std::size_t column = 0; column < row.key.size(); ++column)
                 if (step.node.expression.outputs[step.node.columns[column]])
                     point.key[column] = no_value;
-            return !std::binary_search(points.begin(), points.end(), point);
+            return std::binary_search(points.begin(), points.end(), point) == is_at;
         });
     }
 

@@ -74,8 +74,12 @@ public:
 
     // It cannot resume before this, for want of rows from before the query's horizon. That is no later than
     // latest_floor().
-    virtual Time floor(const Step& /*step*/, bool /*is_new*/) const { return distant_past; }
+    virtual Time floor(const Step& /*step*/) const { return distant_past; }
     virtual Time latest_floor(const PlanNode& /*node*/, Time horizon) const { return horizon; }
+
+    // After resume(): whether some result that it cannot work out again, for want of such rows, may be
+    // affected by a change at that time. Such a result stands as it was.
+    virtual bool lets_stand(const Step& /*step*/, Time /*change*/) const { return false; }
 
     // After resume().
     virtual Needs needs(const Step& step) const { return {step.memory.from, step.memory.from}; }

@@ -3,6 +3,9 @@
 // Say a voyage begins on Monday at 15:00. Its reports are added to the ledger under that start, and are then
 // let go. At each midnight a copy of the ledger goes into the history. A repair on Thursday at 10:00 takes
 // Thursday's copy, and reads ten hours of rows again, even if Monday's are purged.
+//
+// If the horizon is on Thursday at 08:00, that copy is of no use. The voyage's totals then stand as they were
+// until Friday's copy, the later ledger. So does its result, if it ended before then.
 #include "algebra/days.hpp"
 #include "algebra/interrupt.hpp"
 #include "engine/causes.hpp"
@@ -19,6 +22,11 @@ constexpr std::size_t window = 1;
 
 Time midnight_from(Time time) {
     return next_midnight(earlier_by(time, 1));
+}
+
+bool fits(const Key& pattern, const Key& key) {
+    return std::ranges::equal(
+        pattern, key, [](Value wanted, Value value) { return wanted == no_value || wanted == value; });
 }
 
 // An instant counts with both ends included. An interval is cut to fit, and counts if it has a length.
@@ -94,25 +102,37 @@ std::vector<Opening> openings_of(const Step& step) {
     return openings;
 }
 
-// Those of the intervals that are under way at a time.
-std::set<Time> starts_before(const Step& step, Time time) {
-    std::set<Time> starts;
-    for (const Opening& opening : openings_of(step))
-        if (covers(opening.span, time))
-            starts.insert(opening.span.start);
-    return starts;
-}
-
 Time settled_ends(const Step& step) {
     const Frontier& windows = step.sources[window]->frontier;
     return std::min({windows.ends, windows.starts, step.coverage_of(source)});
 }
 
-// The memory has one note, whose time is the ledger's. With none, there is nothing to carry.
+// The ledger's note is an instant, and with none there is nothing to carry. A later ledger's lasts until its
+// time.
+Ledger decode(const Step& step, const Note& note) {
+    return Ledger::decode(step.engine, step.node, note.bytes, note.span.end);
+}
+
 Ledger ledger_in(const Step& step, const NodeMemory& memory) {
-    return memory.notes.empty()
-               ? Ledger{memory.from, {}}
-               : Ledger::decode(step.engine, step.node, memory.notes[0].bytes, memory.notes[0].span.start);
+    return memory.instant_note() != nullptr ? decode(step, *memory.instant_note()) : Ledger{memory.from, {}};
+}
+
+std::optional<Note> later_note(const NodeMemory& memory) {
+    return memory.lasting_note() != nullptr ? std::optional(*memory.lasting_note()) : std::nullopt;
+}
+
+// Those of the intervals that are under way at the time that the node resumes. Only the present ledger knows
+// of input intervals that reach into the window.
+std::set<Time> starts_under_way(const Step& step, const NodeMemory& present) {
+    std::set<Time> starts;
+    for (const Opening& opening : openings_of(step))
+        if (covers(opening.span, step.memory.from))
+            starts.insert(opening.span.start);
+    for (const Note& note : present.notes)
+        for (const auto& [start, accounts] : decode(step, note).starts)
+            if (start < step.memory.from)
+                starts.insert(start);
+    return starts;
 }
 
 // Sets the frontier and the note for the node's time. Returns the operands' spans to keep, but for F's.
@@ -122,7 +142,7 @@ std::vector<Table> hold_back(const Step& step, const Ledger& ledger) {
     if (!ledger.starts.empty() || ledger.until != from)
         step.memory.notes.push_back({{ledger.until, ledger.until}, ledger.encode(step.engine)});
     Frontier& frontier = step.flow.frontier;
-    frontier = {from, from, {}};
+    frontier = {from, std::min(from, step.sources[window]->frontier.starts), {}};
     for (const Opening& opening : openings_of(step))
         if (covers(opening.span, from))
             frontier.pending.push_back({project(opening.binding, step.node.columns), opening.span.start});
@@ -137,6 +157,8 @@ public:
         : step(current), evaluator(step.evaluator()), reckoner(evaluator.reckoner(step.node.expression)),
           grouping(grouping_variables(step.node)), ledger(ledger_in(step, step.memory)),
           openings(openings_of(step)) {
+        if (const std::optional<Note> note = later_note(step.memory))
+            later = decode(step, *note);
         for_each_group(evaluator, step, [&](const Binding& group, const Items& items) {
             timelines.emplace(project(group, grouping), items);
         });
@@ -145,9 +167,16 @@ public:
     std::vector<Table> run() && {
         add_closed_intervals();
         step.memory.from = std::max(step.memory.from, settled_ends(step));
-        while (ledger.until < step.memory.from)
-            pass_a_day();
+        // A repair may not yet have read as far as the node's time.
+        for (const Time until = std::min(step.memory.from, settled_ends(step)); ledger.until < until;)
+            pass_a_day(until);
+        const std::optional<Note> note = later_note(step.memory);
         std::vector<Table> kept = hold_back(step, ledger);
+        drop_ending_before(step.memory.stems, step.memory.from);
+        if (note && ledger.until < note->span.end) {
+            step.memory.notes.push_back(*note);
+            step.return_when_settled(note->span.end);
+        }
         for (const auto& [key, timeline] : timelines)
             for (std::size_t place = 0; place < timeline.items.size(); ++place)
                 if (const Time end = timeline.items.spans[place].end;
@@ -162,15 +191,23 @@ private:
         const Key key = project(group, grouping);
         reckoner.choose_group(group);
         std::unique_ptr<Totals> totals = reckoner.start_totals();
-        if (const auto accounts = ledger.starts.find(interval.start);
-            accounts != ledger.starts.end() && accounts->second.contains(key))
+        const Ledger& latest = is_known(interval.start) ? ledger : later;
+        if (const auto accounts = latest.starts.find(interval.start);
+            accounts != latest.starts.end() && accounts->second.contains(key))
             totals->load(accounts->second.at(key));
         if (const auto timeline = timelines.find(key); timeline != timelines.end())
-            timeline->second.add_to(*totals, interval, {ledger.until, ends_before});
+            timeline->second.add_to(*totals, interval, {latest.until, ends_before});
         return totals;
     }
 
     bool is_known(Time start) const { return start >= ledger.until || ledger.starts.contains(start); }
+
+    void add_standing(const Binding& group, Span interval) const {
+        const Key pattern = project(group, step.node.columns);
+        for (const Row& row : step.memory.stems)
+            if (fits(pattern, row.key) && std::ranges::binary_search(row.spans, interval))
+                step.flow.table.push_back({row.key, {interval}});
+    }
 
     void add_closed_intervals() {
         Results results;
@@ -178,9 +215,12 @@ private:
         std::vector<Binding> solutions;
         for_each_span(step.operands[window].rows(), [&](const Key& key, Span span) {
             Binding group = step.empty_binding();
-            if (span.is_open() || span.end < step.memory.from || !is_known(span.start) ||
-                !step.operands[window].bind(key, group))
+            if (span.is_open() || span.end < step.memory.from || !step.operands[window].bind(key, group))
                 return;
+            if (!is_known(span.start) && (span.end < later.until || !later.starts.contains(span.start))) {
+                add_standing(group, span);
+                return;
+            }
             reckoner.solve(*totals_of(group, span, open_end), span.end, solutions);
             gatherer.add(solutions, span);
         });
@@ -188,22 +228,25 @@ private:
         normalise(step.flow.table, step.node.kind());
     }
 
-    // Moves the ledger on to the midnight after the next thing that changes it, or to the node's time.
-    void pass_a_day() {
-        Time change = open_end;
+    // Moves the ledger on to the midnight after the next thing that changes it, but not past `until`.
+    void pass_a_day(Time until) {
+        const bool awaits_later = ledger.until < later.until;
+        Time change = awaits_later ? ledger.until : open_end;
         for (const auto& [key, timeline] : timelines)
             change = std::min(change, timeline.first_end_from(ledger.until));
         for (const Opening& opening : openings)
             if (opening.span.start >= ledger.until)
                 change = std::min(change, opening.span.start);
-        const Span midnights{midnight_from(ledger.until), start_of_day(std::min(change, step.memory.from))};
+        const Span midnights{midnight_from(ledger.until), start_of_day(std::min(change, until))};
         if (!ledger.starts.empty() && midnights.start <= midnights.end)
             step.history.notes.push_back({midnights, ledger.encode(step.engine)});
 
-        Ledger next{std::min(step.memory.from, next_midnight(change)), {}};
+        Ledger next{std::min(until, awaits_later ? later.until : next_midnight(change)), {}};
         for (const Opening& opening : openings)
             if (covers(opening.span, next.until) && is_known(opening.span.start))
                 carry(opening, next);
+        if (awaits_later && next.until == later.until)
+            next.starts.insert(later.starts.begin(), later.starts.end());
         ledger = std::move(next);
     }
 
@@ -212,8 +255,7 @@ private:
         Ledger::Accounts& accounts = next.starts[start];
         const Key pattern = project(opening.binding, grouping);
         const auto add = [&](const Key& key) {
-            const auto fits = [](Value wanted, Value value) { return wanted == no_value || wanted == value; };
-            if (accounts.contains(key) || !std::ranges::equal(pattern, key, fits))
+            if (accounts.contains(key) || !fits(pattern, key))
                 return;
             Binding group = step.empty_binding();
             for (std::size_t i = 0; i < grouping.size(); ++i)
@@ -237,6 +279,7 @@ private:
     Reckoner& reckoner;
     std::vector<Variable> grouping;
     Ledger ledger;
+    Ledger later;
     std::vector<Opening> openings;
     std::map<Key, Timeline> timelines;
 };
@@ -288,11 +331,11 @@ public:
         return {settled_ends(step), settled_ends(step)};
     }
 
-    // An interval from before the horizon can be taken up only from a copy of the ledger.
-    Time floor(const Step& step, bool is_new) const override {
-        const Time horizon = step.query.horizon;
-        const std::set<Time> starts = starts_before(step, std::max(horizon, settled_ends(step)));
-        return is_new || starts.empty() || *starts.begin() >= horizon ? horizon : midnight_from(horizon);
+    Time floor(const Step& step) const override { return step.query.horizon; }
+
+    bool lets_stand(const Step& step, Time change) const override {
+        const std::optional<Note> note = later_note(step.memory);
+        return note && change < note->span.end;
     }
 
     Time latest_floor(const PlanNode& /*node*/, Time horizon) const override {
@@ -300,7 +343,7 @@ public:
     }
 
     Needs needs(const Step& step) const override {
-        const Time until = step.memory.notes.empty() ? step.memory.from : step.memory.notes[0].span.start;
+        const Time until = ledger_in(step, step.memory).until;
         return {until, until < step.memory.from ? start_of_day(step.memory.from) : until};
     }
 
@@ -309,8 +352,13 @@ public:
     std::vector<Table> resume(const Step& step, const NodeHistory& past,
                               const NodeMemory& present) const override {
         const bool stays = step.memory.from == present.from;
-        const Ledger ledger = stays ? ledger_in(step, present) : earlier_ledger(step, past);
+        const Ledger ledger = stays ? ledger_in(step, present) : earlier_ledger(step, past, present);
         std::vector<Table> kept = hold_back(step, ledger);
+        if (const std::optional<Note> note =
+                stays ? later_note(present) : later_ledger(step, ledger, past, present)) {
+            step.memory.notes.push_back(*note);
+            step.memory.stems = ending_within(past.spans, step.memory.from, note->span.end);
+        }
         Table known = step.operands[source].rows();
         merge_into(known, present.kept[source], step.source(source).kind());
         kept[source] = ending_within(known, ledger.until, step.sources[source]->frontier.ends);
@@ -318,10 +366,10 @@ public:
     }
 
 private:
-    static Ledger earlier_ledger(const Step& step, const NodeHistory& past) {
+    static Ledger earlier_ledger(const Step& step, const NodeHistory& past, const NodeMemory& present) {
         const Time from = step.memory.from;
         const Time midnight = start_of_day(from);
-        const std::set<Time> starts = starts_before(step, from);
+        const std::set<Time> starts = starts_under_way(step, present);
         const Time earliest = starts.empty() ? from : *starts.begin();
         const bool has_rows = earliest >= step.query.horizon;
         Ledger best{has_rows ? earliest : std::min(from, std::max(midnight, step.query.horizon)), {}};
@@ -337,6 +385,29 @@ private:
                 best = std::move(ledger);
         }
         return best;
+    }
+
+    // The first ledger after the horizon, with only the starts that the earlier one lacks, if there are any.
+    static std::optional<Note> later_ledger(const Step& step, const Ledger& earlier, const NodeHistory& past,
+                                            const NodeMemory& present) {
+        const auto is_known = [&](Time start) {
+            return start >= earlier.until || earlier.starts.contains(start);
+        };
+        const Time midnight = midnight_from(step.query.horizon);
+        if (step.memory.from >= midnight || std::ranges::all_of(starts_under_way(step, present), is_known))
+            return std::nullopt;
+        const std::optional<Note> awaited = later_note(present);
+        Ledger later = awaited ? decode(step, *awaited) : ledger_in(step, present);
+        if (later.until > midnight) {
+            later = {midnight, {}};
+            for (const Note& copy : past.notes)
+                if (encloses(copy.span, {midnight, midnight}))
+                    later = Ledger::decode(step.engine, step.node, copy.bytes, midnight);
+        }
+        if (later.until <= earlier.until)
+            return std::nullopt;
+        std::erase_if(later.starts, [&](const auto& entry) { return is_known(entry.first); });
+        return Note{{earlier.until, later.until}, later.encode(step.engine)};
     }
 };
 

@@ -54,7 +54,40 @@ public:
         return {std::move(kept)};
     }
 
+    // The rows that kept an interval going at the horizon may be gone, so one instant stands for them.
+    std::vector<Table> resume(const Step& step, const NodeHistory& past,
+                              const NodeMemory& present) const override {
+        std::vector<Table> kept = Recent::resume(step, past, present);
+        if (!lacks_rows(step, present))
+            return kept;
+        const Time horizon = step.query.horizon;
+        Table substitutes;
+        for (const Row& row : past.spans)
+            if (const std::optional<Span> held = covering(row.spans, horizon)) {
+                const Time last = std::min(earlier_by(held->end, step.node.expression.duration), horizon);
+                substitutes.push_back({operand_key(step, row.key), {{last, last}}});
+            }
+        normalise(substitutes, Kind::event);
+        merge_into(kept[0], std::move(substitutes), Kind::event);
+        return kept;
+    }
+
+    bool lets_stand(const Step& step, Time change) const override {
+        return step.source(0).dense && !step.memory.stems.empty() && step.query.horizon > distant_past &&
+               change < latest_floor(step.node, step.query.horizon);
+    }
+
 private:
+    static Key operand_key(const Step& step, const Key& own) {
+        Binding binding = step.empty_binding();
+        for (std::size_t column = 0; column < own.size(); ++column)
+            binding[step.node.columns[column]] = own[column];
+        Key key;
+        for (const Argument& argument : step.node.operands[0].arguments)
+            key.push_back(binding[argument.variable.value_or(0)]);
+        return key;
+    }
+
     Duration look_back(const Expression& expression) const override {
         return std::min(expression.duration, long_gap);
     }

@@ -6,14 +6,17 @@ Reach Recent::reach(const Step& step, const NodeHistory& /*past*/) const {
     return {step.coverage(), step.coverage()};
 }
 
-// Just after the horizon, what it gave depends on rows that may be gone.
-Time Recent::floor(const Step& step, bool is_new) const {
-    return step.source(0).dense && !is_new ? later_by(step.query.horizon, look_back(step.node.expression))
-                                           : distant_past;
-}
-
 Time Recent::latest_floor(const PlanNode& node, Time horizon) const {
     return later_by(horizon, look_back(node.expression));
+}
+
+bool Recent::lacks_rows(const Step& step, const NodeMemory& present) const {
+    return step.source(0).dense && step.memory.from < present.from && step.query.horizon > distant_past &&
+           needs(step).operands_from < step.query.horizon;
+}
+
+bool Recent::lets_stand(const Step& step, Time change) const {
+    return step.memory.lasting_note() != nullptr && change < latest_floor(step.node, step.query.horizon);
 }
 
 Needs Recent::needs(const Step& step) const {

@@ -15,8 +15,8 @@ inline constexpr Duration long_gap = Duration{3600} * 1'000'000;
 class Recent : public StatefulOperator {
 public:
     Reach reach(const Step& step, const NodeHistory& past) const final;
-    Time floor(const Step& step, bool is_new) const final;
     Time latest_floor(const PlanNode& node, Time horizon) const final;
+    bool lets_stand(const Step& step, Time change) const override;
     Needs needs(const Step& step) const final;
     bool reads_again() const final { return true; }
     std::vector<Table> resume(const Step& step, const NodeHistory& past,
@@ -27,6 +27,9 @@ protected:
 
     // How long before a change rows must be read again.
     virtual Duration look_back(const Expression& expression) const = 0;
+
+    // Whether it has gone back so far that some of those rows are before the horizon.
+    bool lacks_rows(const Step& step, const NodeMemory& present) const;
 };
 
 } // namespace phen

@@ -137,7 +137,8 @@ public:
                 Binding binding = start.binding;
                 if (starts_a_result && step.operands[side].bind(row->key, binding))
                     for (const Span span : spans)
-                        add_pending(binding, span.start);
+                        if (!has_rival(binding, {span.end, start.time}))
+                            add_pending(binding, span.start);
             }
         normalise(chosen, Kind::dynamic);
         merge_into(kept[side], std::move(chosen), Kind::dynamic);
@@ -146,6 +147,21 @@ public:
     std::vector<Table> take() && { return std::move(kept); }
 
 private:
+    // Whether a settled right span of a `before` starts within that gap, so that nothing can pair across it.
+    bool has_rival(const Binding& binding, Span gap) const {
+        const auto is_open = [&](const Argument& argument) {
+            return argument.variable && binding[*argument.variable] == no_value;
+        };
+        if (step.node.expression.relation != Relation::before ||
+            std::ranges::any_of(step.node.operands[right].arguments, is_open))
+            return false;
+        return std::ranges::any_of(step.operands[right].matches(binding), [&](const Row* row) {
+            return std::ranges::any_of(row->spans, [&](Span span) {
+                return span.end < settled && gap.start < span.start && span.start < gap.end;
+            });
+        });
+    }
+
     const Step& step;
     Time settled;
     std::vector<Table> kept;

@@ -1,7 +1,12 @@
 // E over d with c. It keeps the items of the last d, and a repair reads them again.
+//
+// For d after the horizon some of them may be gone, so the results there stand as they were. A lasting note
+// says until when.
 #include "engine/causes.hpp"
 #include "engine/operators/items.hpp"
 #include "engine/operators/recent.hpp"
+
+#include <utility>
 
 namespace phen {
 namespace {
@@ -36,11 +41,54 @@ public:
         step.due = std::min(step.due, evaluator.deadline());
         normalise(step.flow.table, Kind::state);
         normalise(kept, Kind::event);
+        Table standing = take_standing(step);
         step.join_to_stems(settled);
+        clip_after(standing, step.memory.from);
+        merge_into(step.memory.stems, std::move(standing), Kind::state);
+        std::erase_if(step.memory.notes, [&](const Note& note) { return note.span.end <= step.memory.from; });
         return {std::move(kept)};
     }
 
+    std::vector<Table> resume(const Step& step, const NodeHistory& past,
+                              const NodeMemory& present) const override {
+        std::vector<Table> kept = Recent::resume(step, past, present);
+        const Time from = step.memory.from;
+        Time until = present.lasting_note() != nullptr ? present.lasting_note()->span.end : distant_past;
+        if (lacks_rows(step, present))
+            until = std::max(until,
+                             std::min(step.query.known_until, latest_floor(step.node, step.query.horizon)));
+        if (from < until) {
+            step.memory.notes = {{{from, until}, {}}};
+            Table standing = past.spans;
+            for (Row& row : standing)
+                clip_before(row.spans, until);
+            clip_after(standing, from);
+            merge_into(step.memory.stems, std::move(standing), Kind::state);
+        }
+        return kept;
+    }
+
 private:
+    // Puts the results that stand in the place of those just worked out, as far as the query's time.
+    static Table take_standing(const Step& step) {
+        const Note* note = step.memory.lasting_note();
+        if (note == nullptr)
+            return {};
+        const Time now = step.query.now;
+        Table standing = std::exchange(step.memory.stems, stems_at(step.memory.stems, step.memory.from));
+        clip_after(step.flow.table, note->span.end);
+        if (now < note->span.end)
+            step.flow.table.clear();
+        Table shown = select_spans(standing, [&](const Row&, Span span) { return span.start <= now; });
+        for (Row& row : shown)
+            if (row.spans.back().end > now)
+                row.spans.back().end = open_end;
+        merge_into(step.flow.table, std::move(shown), Kind::state);
+        if (step.memory.from < note->span.end)
+            step.due = std::min(step.due, later_by(now, 1));
+        return standing;
+    }
+
     Duration look_back(const Expression& form) const override { return form.duration; }
 };
 

@@ -2,6 +2,7 @@
 #include "language/measures.hpp"
 
 #include <bit>
+#include <cmath>
 
 #include "postgres/conditions/aggregates.hpp"
 #include "postgres/conditions/extremes.hpp"
@@ -27,11 +28,14 @@ Wide read_wide(ByteCursor& bytes) {
     return low + Wide{bytes.time(0)} * (Wide{1} << 64);
 }
 
+[[noreturn]] void throw_out_of_range(const char* type) {
+    throw SqlError(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE, std::string("a sum is out of range for type ") + type);
+}
+
 template <typename Narrow>
 Narrow narrowed(Wide number, const char* type) {
     if (number != static_cast<Narrow>(number))
-        throw SqlError(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
-                       std::string("a sum is out of range for type ") + type);
+        throw_out_of_range(type);
     return static_cast<Narrow>(number);
 }
 
@@ -167,10 +171,13 @@ public:
 
 private:
     Datum total() const override {
-        if (is_mean)
-            return Float8GetDatum(sum.value() / static_cast<double>(count));
-        return type == FLOAT4OID ? Float4GetDatum(static_cast<float>(sum.value()))
-                                 : Float8GetDatum(sum.value());
+        const bool is_real = type == FLOAT4OID && !is_mean;
+        const double value = is_real ? static_cast<float>(sum.value()) : sum.value();
+        if (std::isinf(value) && sum.has_only_finite_terms())
+            throw_out_of_range(is_real ? "real" : "double precision");
+        if (is_real)
+            return Float4GetDatum(static_cast<float>(value));
+        return Float8GetDatum(is_mean ? value / static_cast<double>(count) : value);
     }
 
     ExactSum sum;

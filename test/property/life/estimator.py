@@ -1,12 +1,14 @@
 """Evaluates one definition on facts that may be in doubt, under conditions that change with time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import product
+from operator import and_, or_
 
-from evaluator import ARITHMETIC, SIGNS, Binding, Clock, scopes_of
-from formulas import ITERATIONS, RELATIONS, Arithmetic, Constant, Definition, Formula, Parameter, Previous, Term, Value
-from formulas import Variable, walk
-from life import operators
+from evaluator import Binding, Clock, comparison_of, item_variables, scopes_of, value_of
+from formulas import FORMS, ITERATIONS, RELATIONS, Arithmetic, Constant, Definition, Formula, Parameter, Previous, Term
+from formulas import Value, Variable, measures_in, walk
+from life import forms, operators
 from life.bounds import ALWAYS, EVER, NOTHING, Bounds, Facts, Result, Spans, between, bit
 from life.bounds import nothing, restrict, runs, widen
 
@@ -20,14 +22,6 @@ def parameters_in(term: Term | int) -> list[Parameter]:
     if isinstance(term, Arithmetic):
         return [parameter for operand in term.operands for parameter in parameters_in(operand)]
     return [term] if isinstance(term, Parameter) else []
-
-
-def value_of(term: Term, binding: Mapping) -> Value:
-    if isinstance(term, Constant):
-        return term.value
-    if isinstance(term, Arithmetic):
-        return ARITHMETIC[term.operator](*(value_of(operand, binding) for operand in term.operands))
-    return binding[term]
 
 
 def is_pointwise(formula: Formula) -> bool:
@@ -72,6 +66,11 @@ class Estimator:
         if result is None:
             if formula.operator in ITERATIONS:
                 result = self.iterate(formula, binding, trusted, key)
+            elif formula.operator in FORMS:
+                own, grouping = item_variables(formula, scope)
+                result = nothing(formula.kind)
+                for group in self.bindings(grouping, binding):
+                    result |= self.measure(formula, group, own, trusted, (key, *[group[v] for v in grouping]))
             elif not scope.own:
                 result = self.apply(formula, binding, trusted, key)
             else:
@@ -101,11 +100,15 @@ class Estimator:
             case "not":
                 ticks = sum(map(bit, range(self.clock.since, now + 1, self.tick)))
                 return ~left & Bounds(ticks & trusted, ticks) & self.ticking
+            case "start" | "end" if formula.parts[0].kind == "dynamic":
+                return operators.boundaries_of(left, operator == "end")
             case "start":
                 return operators.starts_of(left)
             case "end":
                 return operators.ends_of(left, now)
             case "in":
+                if formula.parts[1].kind == "dynamic":
+                    right = forms.prolong("dynamic", right, lambda *_: [0], now, 0)
                 return left & (right | Bounds(right.sure << 1, right.maybe << 1))
             case "~>":
                 return operators.stretch(left, right, now)
@@ -113,6 +116,8 @@ class Estimator:
         match operator:
             case "~>>":
                 return operators.last_stretch(left, right, now, lapses)
+            case "for":
+                return forms.prolong(formula.parts[0].kind, left, self.durations(formula), now, lapses)
             case "complement":
                 return operators.complement(left, right, self.clock.resolution, lapses)
             case "filter":
@@ -139,7 +144,7 @@ class Estimator:
             return result
         return restrict(formula.kind, result, Bounds(trusted, EVER), self.tick)
 
-    def compare(self, formula: Formula, binding: Binding) -> Bounds:
+    def compare(self, formula: Formula, binding: Binding, wanted: bool = True) -> Bounds:
         parameters = [parameter for term in formula.terms for parameter in parameters_in(term)]
         times = {True: 0, False: 0}
         for settings in product(*(self.facts[parameter.name].items() for parameter in parameters)):
@@ -147,7 +152,7 @@ class Estimator:
             for parameter, ((value,), when) in zip(parameters, settings):
                 values[parameter] = value
                 in_force &= when.maybe
-            times[SIGNS[formula.name](*(value_of(term, values) for term in formula.terms))] |= in_force
+            times[comparison_of(formula, values) is wanted] |= in_force
         return Bounds(~times[False], times[True])
 
     def conjoin(self, formula: Formula, binding: Binding, trusted: int) -> Result:
@@ -219,3 +224,34 @@ class Estimator:
 
         lapses = self.lapses(key, binding, [times for _, times in rows])
         return operators.iterate(formula.operator, instants, agree, self.durations(formula), self.now, lapses)
+
+    def measure(self, formula: Formula, group: Binding, own: Sequence[Variable], trusted: int, key: tuple) -> Result:
+        operand, *window, condition = formula.parts
+        results = [(values, self.evaluate(operand, values, trusted)) for values in self.bindings(own, group)]
+        windows = [self.evaluate(part, group, trusted) for part in window]
+        form = forms.Form(
+            *forms.items_of(operand.kind, results, self.now),
+            measures_in(condition),
+            lambda readings: self.verdict(condition, group | readings, True),
+            self.lapses(key, group, [*(result for _, result in results), *windows]),
+            self.now,
+        )
+        if formula.operator == "neighbours":
+            return forms.neighbours(form)
+        if formula.operator != "over":
+            return forms.holding(form, self.durations(formula))
+        spans = forms.over(form, operators.intervals_of(formula.kind, windows[0], self.now))
+        return spans if formula.kind == "dynamic" else forms.cells_of(spans)
+
+    def verdict(self, condition: Formula, binding: Binding, wanted: bool) -> Bounds:
+        """When it is true, or else false. With a measure that is NULL it may be neither."""
+        if not measures_in(condition):
+            truth = self.evaluate(condition, binding, EVER)
+            return truth if wanted else ~truth
+        if condition.operator == "compare":
+            return self.compare(condition, binding, wanted)
+        connect = and_ if (condition.operator == "and") == wanted else or_
+        of_parts = wanted != (condition.operator == "not")
+        choices = self.bindings(self.scopes[condition].own, binding)
+        verdicts = (reduce(connect, (self.verdict(part, c, of_parts) for part in condition.parts)) for c in choices)
+        return reduce(or_ if wanted else and_, verdicts)

@@ -15,7 +15,7 @@ ALARM = Formula("atom", "event", terms=(UNIT, None), name="alarm")
 
 def story_of(steps: list[Step], names: list[str], timeline: Timeline = Timeline(EPOCH), **setting) -> Story:
     """In continuous time, with a window that starts at the query time. The units are 7, 8 and 9."""
-    sources = Sources(Random(1), timeline.seconds)
+    sources = Sources(Random(1), timeline.seconds, "integer")
     sources.types["unit"], sources.domains["unit"] = "integer", [7, 8, 9]
     inputs = [source for source in INPUTS if source.name in names]
     return Story(Clock(), timeline, sources, inputs, Resize(1, 1), steps, **setting)

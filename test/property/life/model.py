@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from evaluator import OPEN
 from formulas import Definition, definition_text
-from life.bounds import Edge, Facts
+from life.bounds import Edge, Facts, between
+from life.forms import LONGEST
 from life.outline import Outline, outlines_of
 from life.past import News, Past
 from life.staleness import Staleness
@@ -202,6 +203,8 @@ class Model:
         for name, table in self.tables.items():
             edge = self.edge(*table.reach)
             self.cuts |= edge.cells | news.window.cells
+            if any(past.outline.has_duration for past in self.pasts.values()):
+                self.cuts |= between(edge.cell, edge.high + LONGEST)
             table.ledger.record(news.changes[name], edge, news.window, news.follows, edge)
             if news.reread_after is not None:
                 table.ledger.reread(edge, max(edge.high, news.reread_after))

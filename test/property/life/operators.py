@@ -38,6 +38,15 @@ def ends_of(state: Bounds, now: int) -> Bounds:
     return Bounds(state.sure << 1 & ~state.maybe, state.maybe << 1 & ~state.sure) & exactly(upto(now))
 
 
+def boundaries_of(intervals: Spans, is_end: bool) -> Bounds:
+    result = NOTHING
+    for span in intervals.sure:
+        result |= exactly(bit(span[is_end]))
+    for box in intervals.doubtful:
+        result |= Bounds(0, box[is_end])
+    return result & ~exactly(bit(OPEN))
+
+
 def span_of(run: int, now: int) -> Span:
     return first(run), OPEN if last(run) == now else last(run) + 1
 

@@ -9,7 +9,7 @@ from formulas import ITERATIONS, RELATIONS, Constant, Definition, Formula, Param
 from life.estimator import is_pointwise, parameters_in
 
 # What these give for one time may be decided by later rows. So it is with complement, in discrete time.
-LOOKING_AHEAD = ("~>>", "filter", *ITERATIONS, *RELATIONS)
+LOOKING_AHEAD = ("~>>", "filter", "neighbours", "over", *ITERATIONS, *RELATIONS)
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Outline:
     is_prompt: bool  # nothing that it gives for one time depends on a later one
     is_instantaneous: bool  # or on an earlier one
     has_complement: bool
+    has_duration: bool  # `for` or a sliding window, which carries a horizon's time on by that much
     carriers: frozenset[tuple]  # the shapes of its parts that carry something from one time to another
 
 
@@ -55,6 +56,7 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             entity = None  # it may hold at every tick
         is_contested |= bool(everywhere) and not entity
         looks_ahead = any(p.operator in LOOKING_AHEAD or (is_discrete and p.operator == "complement") for p in parts)
+        looks_ahead |= any(p.kind != "dynamic" and any(q.kind == "dynamic" for q in p.parts) for p in parts)
         is_of_events = is_pointwise(definition.body) and all(atom.kind == "event" for atom in timed)
         outlines[name] = Outline(
             definition,
@@ -65,7 +67,8 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             not looks_ahead and all(below.is_prompt for below in lower),
             is_of_events and all(below.is_instantaneous for below in lower),
             any(part.operator == "complement" for part in parts),
-            frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>")),
+            any(part.operator in ("for", "sliding") for part in parts),
+            frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>", "for", "sliding")),
         )
     # An input has one column for its entity, so a definition that is divided by another may take it from the rest.
     return {name: replace(outline, entity=None) for name, outline in outlines.items()} if is_contested else outlines

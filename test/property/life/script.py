@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from evaluator import OPEN
-from formulas import Definition, Formula, definition_text
+from formulas import Constant, Definition, Formula, Measure, definition_text
 from life.model import Report
 from life.steps import DURATION, Call, Define, Delete, Follow, Insert, LosePartition, Resize, Retain, SetParameter
 from life.steps import Step, Story, Truncate, Undefine, Update, without
 from life.verdicts import Detection
+from measures import IN_SECONDS
 from script import CONSISTENT, column_name
 from sources import Input
 
@@ -79,7 +80,10 @@ def report_of(line: str) -> Report:
 
 def stretched(formula: Formula, unit: int) -> Formula:
     seconds = formula.seconds * unit if isinstance(formula.seconds, int) else formula.seconds
-    return replace(formula, seconds=seconds, parts=tuple(stretched(part, unit) for part in formula.parts))
+    terms = formula.terms
+    if terms and isinstance(terms[0], Measure) and terms[0].function in IN_SECONDS:
+        terms = (terms[0], Constant(terms[1].value * unit))
+    return replace(formula, seconds=seconds, terms=terms, parts=tuple(stretched(part, unit) for part in formula.parts))
 
 
 class Writer:
