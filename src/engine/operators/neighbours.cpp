@@ -89,7 +89,7 @@ public:
         const Time previous = step.memory.from;
         const Time settled = std::max(previous, step.coverage());
         if (const Note* held = step.memory.instant_note()) {
-            if (step.coverage() < previous)
+            if (std::min(step.coverage(), step.query.window_start) < previous)
                 return await_rows(step, held->span.start);
             std::erase_if(step.memory.notes, [](const Note& note) { return note.span.is_instant(); });
         }

@@ -241,7 +241,7 @@ class Estimator:
         if formula.operator != "over":
             return forms.holding(form, self.durations(formula))
         spans = forms.over(form, operators.intervals_of(formula.kind, windows[0], self.now))
-        return spans if formula.kind == "dynamic" else forms.cells_of(spans)
+        return spans if formula.kind == "dynamic" else forms.cells_of(spans, self.now)
 
     def verdict(self, condition: Formula, binding: Binding, wanted: bool) -> Bounds:
         """When it is true, or else false. With a measure that is NULL it may be neither."""

@@ -101,6 +101,6 @@ def over(form: Form, windows: Spans) -> Spans:
     return Spans(frozenset(sure), frozenset(doubtful))
 
 
-def cells_of(spans: Spans) -> Bounds:
+def cells_of(spans: Spans, now: int) -> Bounds:
     sure = reduce(or_, (between(start, end - 1) for start, end in spans.sure), 0)
-    return Bounds(sure, reduce(or_, (between(first(a), last(b) - 1) for a, b in spans.doubtful), sure))
+    return Bounds(sure, reduce(or_, (between(first(a), last(b)) for a, b in spans.doubtful), sure) & upto(now))
