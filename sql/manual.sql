@@ -15,9 +15,11 @@ SET datestyle = 'ISO';
 \i test/regress/page.sql
 \set page docs/past.md
 \i test/regress/page.sql
+\set page docs/alerts.md
+\i test/regress/page.sql
 \set page docs/errors.md
 \i test/regress/page.sql
 
 DROP VIEW story;
-SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,tanks,hotels,bay,cars}'::text[]) stream;
-DROP TABLE ais, rooms, readings, openings, settings, levels, stays, reports, limits, trips;
+SELECT count(phen_drop(stream)) AS dropped FROM unnest('{sea,store,tanks,hotels,bay,cars,watch}'::text[]) stream;
+DROP TABLE ais, rooms, readings, openings, settings, levels, stays, reports, limits, trips, fixes;

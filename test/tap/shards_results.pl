@@ -50,6 +50,8 @@ refused("SELECT phen_shard('sea', '{s1,s2}')",
 as_owner("SELECT phen_shard('sea', '{s1,s2}', leave_out => '{encounter}')");
 refused(q{SELECT phen_define('paper', 'state busy(P) := moored(V, P) with count(V) > 2.')},
     qr/"busy" cannot be divided among shards/, 'a count across vessels is refused by name');
+refused("SELECT phen_subscribe('paper', 'pager')", qr/phen_subscribe cannot be used on sharded stream "paper"/,
+    'the change feed is refused by name');
 refused('TABLE sea.encounter', qr/does not exist/, 'once left out it has no table to mislead');
 
 # Ids differ, and so may the query that first saw a row.

@@ -29,6 +29,12 @@ void notify(const std::string& stream, const std::string& table, std::uint64_t i
     });
 }
 
+std::vector<std::string> names_of(const std::vector<KeyColumn>& keys) {
+    std::vector<std::string> names;
+    std::ranges::transform(keys, std::back_inserter(names), &KeyColumn::name);
+    return names;
+}
+
 } // namespace
 
 std::string KeyColumn::equals(const std::string& table_row, const std::string& stored_row) const {
@@ -79,7 +85,8 @@ SqlValues key_values(Dictionary& dictionary, const Phenomenon& definition, const
 
 TableWriter::TableWriter(Stream& stream, Dictionary& dictionary, const Phenomenon& definition)
     : table(qualified_name(stream.stored(definition).relation)), keys(key_columns(dictionary, definition)),
-      stream_name(stream.name), table_name(from_utf8(definition.name())) {}
+      stream_name(stream.name), table_name(from_utf8(definition.name())),
+      feed(stream, stream.stored(definition), names_of(keys)) {}
 
 void TableWriter::add(SqlValues key, Time start, std::optional<Time> old_end, std::optional<Time> new_end) {
     key.push_back(sql_time(start));
@@ -95,24 +102,29 @@ std::string TableWriter::match() const {
     return sql;
 }
 
-std::int64_t TableWriter::remove_overlapped(Time time) const {
+std::int64_t TableWriter::remove_overlapped(Time time) {
     std::string columns;
     std::string match;
     for (const KeyColumn& key : keys) {
         columns += ", " + key.name + " AS " + key.stored.name;
         match += " AND " + key.equals("t", "c");
     }
-    return static_cast<std::int64_t>(execute(
+    const std::uint64_t removed = feed.execute(
+        RowChange::withdrawn,
         "DELETE FROM " + table + " t USING (SELECT id, during" + columns + " FROM " + table +
             " WHERE start_time < $1 AND coalesce(end_time, 'infinity') >= $1) c WHERE t.id <> c.id AND "
             "t.end_time <= $1 AND t.during OPERATOR(pg_catalog.&&) c.during" +
             match,
-        {sql_time(time)}));
+        {sql_time(time)});
+    feed.flush();
+    return static_cast<std::int64_t>(removed);
 }
 
 std::int64_t TableWriter::apply(Time query_time) {
-    const auto run = [](RowStore& changes, const std::string& sql, const SqlValues& arguments) {
-        const std::uint64_t count = changes.size() == 0 ? 0 : execute(sql, arguments, {}, {&changes});
+    const auto run = [&](RowChange change, RowStore& changes, const std::string& sql,
+                         const SqlValues& arguments) {
+        const std::uint64_t count =
+            changes.size() == 0 ? 0 : feed.execute(change, sql, arguments, {&changes});
         changes.clear();
         return count;
     };
@@ -124,16 +136,16 @@ std::int64_t TableWriter::apply(Time query_time) {
         names += key.name + ", ";
         values += "c." + key.stored.name + ", ";
     }
-    const std::uint64_t deletions =
-        run(deleted, "DELETE FROM " + table + " t USING changes c WHERE " + match(), {});
-    const std::uint64_t updates = run(updated,
+    const std::uint64_t deletions = run(RowChange::withdrawn, deleted,
+                                        "DELETE FROM " + table + " t USING changes c WHERE " + match(), {});
+    const std::uint64_t updates = run(RowChange::changed, updated,
                                       "UPDATE " + table + " t SET (end_time, duration_seconds, during) = (" +
                                           time_values + ") FROM changes c WHERE " + match(),
                                       {});
     std::uint64_t insertions = 0;
     try {
-        insertions = run(inserted,
-                         "INSERT INTO " + table + " (" + names +
+        insertions = run(RowChange::added, inserted,
+                         "INSERT INTO " + table + " AS t (" + names +
                              "start_time, end_time, duration_seconds, during, detected_at) " + "SELECT " +
                              values + "c.start_time, " + time_values + ", $1 FROM changes c",
                          {sql_time(query_time)});
@@ -145,6 +157,7 @@ std::int64_t TableWriter::apply(Time query_time) {
             "Put a hash of the long value in the head, with \"is\", or drop the table's index on it.",
             error.what());
     }
+    feed.flush();
     notify(stream_name, table_name, insertions, updates, deletions);
     return static_cast<std::int64_t>(insertions + updates + deletions);
 }

@@ -3,7 +3,7 @@
 
 #include "engine/differences.hpp"
 
-#include "postgres/catalogue/stream.hpp"
+#include "postgres/catalogue/feed.hpp"
 #include "postgres/conditions/dictionary.hpp"
 
 namespace phen {
@@ -37,7 +37,7 @@ public:
     std::int64_t apply(Time query_time);
 
     // Of a state: removes each row that ends by the time, and overlaps one that goes on past it.
-    std::int64_t remove_overlapped(Time time) const;
+    std::int64_t remove_overlapped(Time time);
 
     std::array<RowStore*, 3> unwritten() { return {&inserted, &updated, &deleted}; }
 
@@ -49,6 +49,7 @@ private:
 
     std::string stream_name;
     std::string table_name;
+    FeedWriter feed;
     std::vector<RowStore::Column> columns = with_times(keys, {"start_time", "old_end", "new_end"});
     RowStore inserted{"changes", columns};
     RowStore updated{"changes", columns};

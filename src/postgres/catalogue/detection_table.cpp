@@ -4,6 +4,7 @@
 
 #include "postgres/catalogue/carry_over.hpp"
 #include "postgres/catalogue/detection_table.hpp"
+#include "postgres/catalogue/feed.hpp"
 
 extern "C" {
 #include "catalog/pg_class.h"
@@ -113,8 +114,8 @@ Oid replace_table(const Stream& stream, const StoredPhenomenon& stored, const Ph
     const Oid old = stored.relation;
     server([&] { LockRelationOid(old, AccessExclusiveLock); });
     restore_name(stream, stored);
-    const TableAdditions additions =
-        read_additions(old, {names_of(head_columns(old)), names_of(definition.columns)});
+    const TableAdditions additions = read_additions(old, {head_names(old), names_of(definition.columns)});
+    withdraw_detections(stream, stored);
     drop_relations({old}, false,
                    "The columns of " + quoted(stored.name) +
                        " change, so its table must be replaced. Drop what depends on it first.");
@@ -132,6 +133,19 @@ void ensure_table(const Stream& stream, StoredPhenomenon& stored, const Phenomen
     stored.relation =
         exists ? replace_table(stream, stored, definition) : create_table(stream, stored.name, definition);
     stored.computed_as.reset();
+}
+
+std::vector<std::string> head_names(Oid table) {
+    return names_of(head_columns(table));
+}
+
+void withdraw_detections(const Stream& stream, const StoredPhenomenon& stored) {
+    if (!stream.has_subscribers ||
+        server([&] { return get_rel_relkind(stored.relation); }) != RELKIND_RELATION)
+        return;
+    std::vector<std::string> head = head_names(stored.relation);
+    std::ranges::transform(head, head.begin(), quote_name);
+    withdraw_table(stream, stored, head);
 }
 
 void execute_drop(const std::string& sql, const std::string& hint) {

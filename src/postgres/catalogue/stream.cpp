@@ -25,7 +25,7 @@ std::optional<Stream> read_stream(const std::string& name) {
     execute_on_catalogue(
         R"(SELECT s.id, c.relnamespace, s.anchor, s.schemas, s.step, s.window_size, s.resolution, s.since,
                   s.query_time, s.window_start, s.follow_changes, s.on_error = 'skip', s.keep, s.purges,
-                  s.trimmed_before, s.format
+                  s.trimmed_before, s.format, EXISTS (SELECT FROM phen_catalog.subscriber WHERE stream_id = s.id)
            FROM phen_catalog.stream s
            JOIN pg_class c ON c.oid = s.anchor
            JOIN pg_namespace n ON n.oid = c.relnamespace AND n.nspname = s.name
@@ -49,6 +49,7 @@ std::optional<Stream> read_stream(const std::string& name) {
                 stream.retention = {duration_of(DatumGetIntervalP(row.values[12]), "keep"), row.flag(13)};
             stream.trimmed_before = row.time(14, distant_past);
             stream.format = static_cast<int>(row.integer(15));
+            stream.has_subscribers = row.flag(16);
         });
     if (found)
         found->owner = owner_of_schema(found->schema);
@@ -99,7 +100,7 @@ void read_phenomena(Stream& stream) {
 }
 
 void check_rights(const Stream& stream, Access access) {
-    if (access != Access::read && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
+    if (access >= Access::change && !server([&] { return has_privs_of_role(GetUserId(), stream.owner); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "must be owner of stream " + quoted(stream.name));
     if (!server([&] { return may_use_schema(stream.schema, GetUserId()); }))
         throw SqlError(ERRCODE_INSUFFICIENT_PRIVILEGE, "permission denied for stream " + quoted(stream.name),
@@ -204,7 +205,7 @@ std::optional<Stream> find_stream(const std::string& name, Access access) {
             execute_on_catalogue("SELECT FROM phen_catalog.stream WHERE id = $1 FOR NO KEY UPDATE",
                                  {sql_integer(stream->id)});
         read_phenomena(*stream);
-        if (access != Access::read)
+        if (access >= Access::change)
             hand_objects_to_owner(*stream);
         return stream;
     }
@@ -321,7 +322,10 @@ void forget_stream(std::int64_t id) {
                          [&](const SqlRow& row) { phenomena.push_back(row.integer(0)); });
     std::ranges::for_each(phenomena, forget_phenomenon);
     if (catalogue_is_current())
-        for (const char* sql : {"DELETE FROM phen_catalog.part WHERE stream_id = $1",
+        for (const char* sql : {R"(DELETE FROM phen_catalog.change c USING phen_catalog.subscriber s
+                                   WHERE s.id = c.subscriber_id AND s.stream_id = $1)",
+                                "DELETE FROM phen_catalog.subscriber WHERE stream_id = $1",
+                                "DELETE FROM phen_catalog.part WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.repair WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.reject WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.superseded WHERE stream_id = $1"})

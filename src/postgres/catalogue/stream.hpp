@@ -93,6 +93,7 @@ struct Stream {
     std::optional<Retention> retention;
     Time trimmed_before = distant_past; // no horizon can move back past this
     int format = stored_format;
+    bool has_subscribers = false;
 
     std::vector<StoredPhenomenon> phenomena;
     StoredParts parts;
@@ -124,9 +125,10 @@ struct Stream {
 };
 
 enum class Access : std::uint8_t {
-    read,   // needs USAGE on the schema, and takes no lock
-    change, // needs its owner's rights, and waits for any other change, but never for readers or the feed
-    run,    // a change that also locks all that a batch reads and writes
+    read,      // needs USAGE on the schema, and takes no lock
+    subscribe, // needs only that too, but waits for any change
+    change,    // needs its owner's rights, and waits for any other change, but never for readers or the feed
+    run,       // a change that also locks all that a batch reads and writes
 };
 
 std::optional<Stream> find_stream(const std::string& name, Access access);

@@ -43,6 +43,7 @@ void prepare(Stream& stream, const Statement& statement, const Statement* old) {
     // Who may see them is judged by the inputs' present sources.
     if (old != nullptr && old->is_input())
         forget_rejects(stream.id);
+    withdraw_detections(stream, stored);
     drop_relations({stored.relation}, false, "Drop what depends on " + quoted(stored.name) + " first.");
     // The source may have been made anew, with rows that no trigger saw.
     if (old != nullptr && old->is_input() && !OidIsValid(stored.relation))
@@ -176,6 +177,7 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
     for (const StoredPhenomenon& phenomenon : stream.phenomena)
         if (doomed.contains(phenomenon.name)) {
             untrack_input(phenomenon.id, phenomenon.tracked_table);
+            withdraw_detections(stream, phenomenon);
             forget_phenomenon(phenomenon.id);
             relations.push_back(phenomenon.relation);
         }

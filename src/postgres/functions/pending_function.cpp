@@ -4,11 +4,6 @@
 #include "postgres/batch/writer.hpp"
 #include "postgres/server/calls.hpp"
 
-extern "C" {
-#include "utils/acl.h"
-#include "utils/rls.h"
-}
-
 namespace phen {
 namespace {
 
@@ -17,14 +12,6 @@ struct Listed {
     const Phenomenon* definition;
     std::unique_ptr<RowStore> rows;
 };
-
-// No policy can judge a detection that is not yet a row, so row security hides them all.
-bool may_read_all(Oid table, Oid caller, Oid owner) {
-    return server([&] {
-        return pg_class_aclcheck(table, caller, ACL_SELECT) == ACLCHECK_OK &&
-               (has_privs_of_role(caller, owner) || check_enable_rls(table, caller, true) != RLS_ENABLED);
-    });
-}
 
 bool may_be_pending(const Division& division, std::size_t index) {
     const PlanNode& node = division.nodes[index];

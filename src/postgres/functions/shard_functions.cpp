@@ -18,17 +18,6 @@ extern "C" {
 namespace phen {
 namespace {
 
-std::optional<std::vector<std::string>> names_argument(FunctionCallInfo fcinfo, int position,
-                                                       const char* name) {
-    if (PG_ARGISNULL(position))
-        return std::nullopt;
-    const Datum array = PG_GETARG_DATUM(position);
-    if (server([&] { return array_contains_nulls(DatumGetArrayTypeP(array)); }))
-        throw SqlError(ERRCODE_NULL_VALUE_NOT_ALLOWED, std::string(name) + " cannot contain null");
-    const bool is_null = false;
-    return SqlRow{nullptr, &array, &is_null}.texts(0);
-}
-
 void check_unused(const Stream& stream) {
     if (stream.has_run() || read_schedule(stream.id))
         throw SqlError(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
@@ -123,6 +112,10 @@ PHEN_FUNCTION(phen_shard) {
     const auto servers = names_argument(fcinfo, 1, "servers");
     Sharding sharding = servers ? find_sharding(stream).value_or(Sharding()) : read_sharding(stream);
     refuse_transaction_block(stream);
+    if (stream.has_subscribers)
+        throw SqlError(ERRCODE_FEATURE_NOT_SUPPORTED,
+                       "stream " + quoted(stream.name) + " has subscribers, so it cannot be sharded",
+                       "Call phen_unsubscribe, and afterwards subscribe on each shard.");
     if (sharding.servers.empty())
         check_unused(stream);
     if (servers) {

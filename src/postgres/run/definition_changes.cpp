@@ -4,6 +4,7 @@
 
 #include "postgres/batch/recognition.hpp"
 #include "postgres/catalogue/detection_table.hpp"
+#include "postgres/catalogue/feed.hpp"
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/server/times.hpp"
 
@@ -169,6 +170,7 @@ void review_definitions(const Workplace& work) {
         if (StoredPhenomenon& stored = stream.stored(phenomenon);
             phenomenon.has_table() && !OidIsValid(stored.relation)) {
             const WorkingFor definition(phenomenon.number());
+            note_lost_table(stream.id, stored.name);
             ensure_table(stream, stored, phenomenon);
             store_state(stored);
         }

@@ -3,6 +3,7 @@
 
 extern "C" {
 #include "funcapi.h"
+#include "utils/array.h"
 }
 
 namespace phen {
@@ -30,6 +31,17 @@ std::optional<Time> finite_time_argument(FunctionCallInfo fcinfo, int position, 
     if (TIMESTAMP_NOT_FINITE(time))
         throw SqlError(ERRCODE_INVALID_PARAMETER_VALUE, std::string(name) + " must be finite");
     return time;
+}
+
+std::optional<std::vector<std::string>> names_argument(FunctionCallInfo fcinfo, int position,
+                                                       const char* name) {
+    if (PG_ARGISNULL(position))
+        return std::nullopt;
+    const Datum array = PG_GETARG_DATUM(position);
+    if (server([&] { return array_contains_nulls(DatumGetArrayTypeP(array)); }))
+        throw SqlError(ERRCODE_NULL_VALUE_NOT_ALLOWED, std::string(name) + " cannot contain null");
+    const bool is_null = false;
+    return SqlRow{nullptr, &array, &is_null}.texts(0);
 }
 
 ResultRows::ResultRows(FunctionCallInfo fcinfo)

@@ -17,6 +17,8 @@ bool flag_argument(FunctionCallInfo fcinfo, int position);
 
 // These give nothing for NULL.
 std::optional<Duration> duration_argument(FunctionCallInfo fcinfo, int position, const char* name);
+std::optional<std::vector<std::string>> names_argument(FunctionCallInfo fcinfo, int position,
+                                                       const char* name);
 std::optional<Time> finite_time_argument(FunctionCallInfo fcinfo, int position, const char* name);
 
 // The rows that a set-returning function gives.

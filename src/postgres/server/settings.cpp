@@ -19,6 +19,9 @@ void define() {
     DefineCustomIntVariable("phen.batch_rows", "Sets about how many input rows a run reads at a time.",
                             nullptr, &batch_rows, batch_rows, 1, INT_MAX, PGC_USERSET, 0, nullptr, nullptr,
                             nullptr);
+    DefineCustomIntVariable("phen.feed_backlog",
+                            "Sets the most unacknowledged changes kept for a subscriber.", nullptr,
+                            &feed_backlog, feed_backlog, 1, INT_MAX, PGC_SUSET, 0, nullptr, nullptr, nullptr);
     DefineCustomBoolVariable("phen.fast_paths", "Enables shortcuts for simple comparisons and for areas.",
                              "Results are the same either way.", &fast_paths, fast_paths, PGC_USERSET, 0,
                              nullptr, nullptr, nullptr);

@@ -232,6 +232,12 @@ void RowStore::clear() const {
     server([&] { tuplestore_clear(rows); });
 }
 
+SqlValues with_columns_of(const SqlRow& row, SqlValues first) {
+    for (int i = 0; i < row.description->natts; ++i)
+        first.push_back({TupleDescAttr(row.description, i)->atttypid, row.values[i], row.nulls[i]});
+    return first;
+}
+
 void append_row(Tuplestorestate* rows, TupleDesc description, const SqlValues& row) {
     poll_interrupts();
     boost::container::small_vector<Datum, 16> values;

@@ -62,6 +62,9 @@ struct SqlRow {
 // Runs in a memory context that is reset after each row.
 using RowVisitor = std::function<void(const SqlRow&)>;
 
+// The row's values, after `first`.
+SqlValues with_columns_of(const SqlRow& row, SqlValues first = {});
+
 void append_row(Tuplestorestate* rows, TupleDesc description, const SqlValues& row);
 
 // Rows that a query can read as a table. They spill to disk past work_mem.

@@ -38,12 +38,6 @@ std::string sql_literal(const std::string& text) {
     return server([&] { return quote_literal_cstr(text.c_str()); });
 }
 
-SqlValues with_columns_of(const SqlRow& row, SqlValues first) {
-    for (int i = 0; i < row.description->natts; ++i)
-        first.push_back({TupleDescAttr(row.description, i)->atttypid, row.values[i], row.nulls[i]});
-    return first;
-}
-
 Oid find_shard_server(const std::string& name) {
     const ForeignServer* found = server([&] { return GetForeignServerByName(name.c_str(), true); });
     // dblink would take any other name for a connection string.

@@ -8,9 +8,6 @@ namespace phen {
 
 std::string sql_literal(const std::string& text);
 
-// `first`, and then the row's values.
-SqlValues with_columns_of(const SqlRow& row, SqlValues first = {});
-
 // Refuses a name that is not a postgres_fdw server's.
 Oid find_shard_server(const std::string& name);
 

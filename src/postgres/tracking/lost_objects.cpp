@@ -3,6 +3,7 @@
 #include <map>
 #include <span>
 
+#include "postgres/catalogue/feed.hpp"
 #include "postgres/tracking/tracking.hpp"
 
 extern "C" {
@@ -63,12 +64,20 @@ void free_name(std::int64_t stream) {
 
 void forget_dropped_relations() {
     TrackedTables inputs;
+    std::vector<std::pair<std::int64_t, std::string>> tables;
     execute_on_catalogue(
         R"(WITH lost AS (SELECT id, tracked_table FROM phen_catalog.phenomenon p
                          WHERE relation <> 0 AND NOT EXISTS (SELECT FROM pg_class WHERE oid = p.relation))
            UPDATE phen_catalog.phenomenon p SET relation = NULL, computed_as = NULL, tracked_table = NULL
-           FROM lost WHERE p.id = lost.id RETURNING p.id, lost.tracked_table)",
-        {}, [&](const SqlRow& row) { inputs.emplace_back(row.integer(0), row.oid(1)); });
+           FROM lost WHERE p.id = lost.id RETURNING p.id, lost.tracked_table, p.is_input, p.stream_id, p.name)",
+        {}, [&](const SqlRow& row) {
+            inputs.emplace_back(row.integer(0), row.oid(1));
+            if (!row.flag(2))
+                tables.emplace_back(row.integer(3), row.text(4));
+        });
+    if (catalogue_is_current())
+        for (const auto& [stream, name] : tables)
+            note_lost_table(stream, name);
     untrack_all(inputs);
 }
 
