@@ -42,6 +42,15 @@ class Session:
         self.ask(script)
         return time.perf_counter() - start
 
+    def cost(self, script: str) -> tuple[float, float]:
+        """The backend's processor time in milliseconds, and the cluster's WAL in bytes."""
+        meters = """SELECT split_part(pg_read_file('/proc/self/schedstat', 0, 200), ' ', 1)::float8 / 1e6,
+                           pg_current_wal_insert_lsn() - '0/0';"""
+        before = self.ask(meters).split("|")
+        self.ask(script)
+        milliseconds, wal = (float(end) - float(start) for start, end in zip(before, self.ask(meters).split("|")))
+        return milliseconds, wal
+
     def peak_megabytes(self) -> float:
         """The backend's own memory: its peak, less the shared buffers and libraries that it has touched."""
         status = self.ask("SELECT pg_read_file('/proc/self/status');")

@@ -55,6 +55,7 @@ CREATE TABLE phen_catalog.part (
     nodes       bigint[] NOT NULL,
     begins_at   timestamptz,
     blind_until timestamptz NOT NULL,
+    wording     bigint NOT NULL,
     PRIMARY KEY (stream_id, division, name)
 );
 COMMENT ON TABLE phen_catalog.part IS 'For each definition in each division, what the stored state was computed from.';

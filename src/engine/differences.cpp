@@ -121,15 +121,15 @@ Changes changes_to_table(const Division& division, const Output& output, const A
     return std::move(comparer.changes);
 }
 
-void note_hidden_states(const Division& division, const NodeSet& nodes, const Answer& answer,
-                        WorkingMemory& memory) {
+void note_hidden_results(const Division& division, const Query& query, const Answer& answer,
+                         WorkingMemory& memory) {
     for (const Output& definition : division.definitions) {
-        if (definition.fills_table || !nodes.has(definition.node))
+        if (definition.fills_table || !query.nodes.has(definition.node))
             continue;
-        memory.definitions[definition.place] = {};
-        if (division.nodes[definition.node].kind() == Kind::state)
-            memory.definitions[definition.place].reported =
-                unsettled_by_head(definition, answer.flows[definition.node]);
+        Table unsettled = unsettled_by_head(definition, answer.flows[definition.node]);
+        if (division.nodes[definition.node].kind() != Kind::state)
+            drop_spans(unsettled, [&](Span span) { return span.end >= query.window_start; });
+        memory.definitions[definition.place] = {std::move(unsettled), {}, open_end};
     }
 }
 

@@ -33,8 +33,9 @@ Key head_key(const Output& output, const Key& node_key);
 Changes changes_to_table(const Division& division, const Output& output, const Answer& answer,
                          WorkingMemory& memory, const Comparison& comparison = {});
 
-// Has the memory note the unsettled spans of the states among `nodes` that fill no table here.
-void note_hidden_states(const Division& division, const NodeSet& nodes, const Answer& answer,
-                        WorkingMemory& memory);
+// For the definitions that fill no table here, has the memory note the unsettled spans that a new text would
+// have to take over.
+void note_hidden_results(const Division& division, const Query& query, const Answer& answer,
+                         WorkingMemory& memory);
 
 } // namespace phen

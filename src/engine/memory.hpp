@@ -29,8 +29,8 @@ struct NodeMemory {
 };
 
 struct DefinitionMemory {
-    // Its unsettled spans as its table has them, with keys in the order of its head. A state has these even
-    // with no table, so that a new text can take over its open intervals.
+    // Its unsettled spans as its table has them, with keys in the order of its head. A hidden definition has
+    // them too, so that a new text can take them over.
     Table reported;
     // During a repair, the table's rows that must yet be read into `reported`: those that start within these
     // ranges, both ends included, and end at or after that time.

@@ -37,10 +37,15 @@ public:
         memory = present.nodes;
         // What an old text had not settled is known only by the definition's name.
         for (const Output& definition : engine.division.definitions)
-            if (nodes[definition.node].method == Method::seam && !scope.is_new[definition.node]) {
+            if (const PlanNode& node = nodes[definition.node]; node.has_beginning() &&
+                                                               node.definition == definition.phenomenon &&
+                                                               !scope.is_new[definition.node]) {
                 Table reported = present.definitions[definition.place].reported;
-                normalise(reported, Kind::state);
-                merge_into(past[definition.node].spans, std::move(reported), Kind::state);
+                if (node.kind() != Kind::state)
+                    inherited[definition.node] = reported =
+                        ending_within(reported, distant_past, node.beginning.at);
+                normalise(reported, node.kind());
+                merge_into(past[definition.node].spans, std::move(reported), node.kind());
             }
     }
 
@@ -141,8 +146,12 @@ private:
     Table known_spans(std::size_t index, std::size_t side) const {
         const std::size_t source = nodes[index].operands[side].node;
         const NodeMemory& own = present.nodes[index];
-        if (is_read_again(nodes[index], source))
-            return ending_within(own.kept[side], own.from, open_end);
+        if (is_read_again(nodes[index], source)) {
+            Table known = ending_within(own.kept[side], own.from, open_end);
+            if (const auto sealed = inherited.find(source); sealed != inherited.end())
+                merge_into(known, sealed->second, Kind::event);
+            return known;
+        }
         const Kind kind = nodes[source].kind();
         Table known = past[source].spans;
         merge_into(known, own.kept[side], kind);
@@ -285,6 +294,8 @@ private:
     Time latest = changed_from; // no node resumes later than this
     WorkingMemory present;
     History past;
+    std::map<std::size_t, Table>
+        inherited;                  // by node: what an old text had not settled, and the horizon has sealed
     std::vector<Time> loaded_after; // for each node, `past` has the pieces after this time
     std::vector<NodeMemory> memory;
     std::vector<Resumed> resumed;

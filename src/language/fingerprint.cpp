@@ -178,6 +178,14 @@ void identify(Output& output, const Operand& body, const Division& division, con
     hashes.add(body);
     output.identity = hashes.identity.value();
     output.fingerprint = hashes.fingerprint.value();
+
+    Hashes text(definition.variables, division, plan, resolver);
+    for (Variable variable = 0; variable < definition.columns.size(); ++variable) {
+        text.identity.add_text(definition.columns[variable].name);
+        text.add_variable(variable);
+    }
+    text.add(definition.body, {});
+    output.wording = text.identity.value();
 }
 
 Fingerprint fingerprint_of_input(const Statement& input) {

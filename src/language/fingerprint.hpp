@@ -14,7 +14,7 @@
 
 namespace phen {
 
-// Each sets both hashes. A definition's output gets its label too.
+// Each sets both hashes. A definition's output gets its label and its wording too.
 void identify(PlanNode& node, const Division& division, const Plan& plan, Resolver& resolver);
 void identify(Output& output, const Operand& body, const Division& division, const Plan& plan,
               Resolver& resolver);

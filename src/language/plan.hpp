@@ -110,7 +110,8 @@ struct Output {
     std::vector<std::size_t> own_nodes; // those that its own text became
     std::size_t place = 0;              // among the division's definitions
     bool fills_table = false;
-    Fingerprint label = 0; // a hash of its head, under which its results outlast its text
+    Fingerprint label = 0;   // a hash of its head, under which its results outlast its text
+    Fingerprint wording = 0; // of its head and text, whatever the division
     Fingerprint identity = 0;
     Fingerprint fingerprint = 0;
 };

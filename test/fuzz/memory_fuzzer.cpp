@@ -67,7 +67,7 @@ Answer advance(const Division& division, WorkingMemory& memory, Time now, std::m
     Answer answer = evaluate(stream().engine(division), memory, std::move(facts), {now, now + 1, purpose});
     for (const Output& output : division.outputs)
         changes_to_table(division, output, answer, memory);
-    note_hidden_states(division, {}, answer, memory);
+    note_hidden_results(division, {now, now + 1}, answer, memory);
     return answer;
 }
 

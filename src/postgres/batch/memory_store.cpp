@@ -152,19 +152,16 @@ void MemoryStore::flush() {
                       SELECT $1, $2, * FROM created)");
 }
 
-void forget_other_divisions(Stream& stream, const Plan& plan) {
-    std::vector<std::string> names;
-    std::ranges::transform(plan.divisions, std::back_inserter(names), &Division::name);
+void forget_other_divisions(Stream& stream, const std::set<std::string>& kept) {
+    if (std::erase_if(stream.parts, [&](const auto& part) { return !kept.contains(part.first.first); }) ==
+            0 &&
+        stream.format == stored_format)
+        return;
+    store_parts(stream);
     for (const char* sql :
          {"DELETE FROM phen_catalog.working_memory WHERE stream_id = $1 AND division <> ALL ($2)",
           "DELETE FROM phen_catalog.history WHERE stream_id = $1 AND division <> ALL ($2)"})
-        execute_on_catalogue(sql, {sql_integer(stream.id), sql_texts(names)});
-    const std::set<std::string> kept(names.begin(), names.end());
-    if (std::erase_if(stream.parts, [&](const auto& part) { return !kept.contains(part.first.first); }) > 0)
-        store_parts(stream);
-    RepairQueue repairs(stream);
-    repairs.keep_only(kept);
-    repairs.store();
+        execute_on_catalogue(sql, {sql_integer(stream.id), sql_texts({kept.begin(), kept.end()})});
 }
 
 } // namespace phen

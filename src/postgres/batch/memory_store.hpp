@@ -60,7 +60,7 @@ private:
     RowStore superseded;
 };
 
-// Deletes what is stored for divisions that the plan no longer has.
-void forget_other_divisions(Stream& stream, const Plan& plan);
+// Deletes what is stored for any division but these.
+void forget_other_divisions(Stream& stream, const std::set<std::string>& kept);
 
 } // namespace phen

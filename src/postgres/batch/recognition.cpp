@@ -122,7 +122,7 @@ void Recognition::advance(Part& part, const Engine& engine, const Round& round, 
                 key_values(context.dictionary, context.plan.phenomena[output.phenomenon], change.key),
                 change.start, change.old_end, change.new_end);
     }
-    note_hidden_states(division, round.query.nodes, answer, memory);
+    note_hidden_results(division, round.query, answer, memory);
     for (const Piece& piece : answer.pieces)
         part.store.history.append(entity, piece);
 

@@ -156,12 +156,20 @@ void InputView::visit_ends(Time from, Time before, const std::function<void(Time
 
 Time InputView::last_end(Time from, Time before) const {
     const Filter rows = ending_within(from, before);
-    Time last = distant_past;
     const BatchSnapshot one_moment;
-    execute("SELECT " + end().sql + " FROM " + name + " WHERE " + rows.sql + " ORDER BY 1 DESC LIMIT 1",
-            rows.arguments,
-            [&](const SqlRow& row) { last = time_of(row.values[0], end().type).value_or(distant_past); });
-    return std::min(last, earlier_by(before, 1));
+    // The last few may end before they start.
+    for (std::uint64_t limit = 1;; limit *= 16) {
+        Time last = distant_past;
+        const std::uint64_t seen =
+            execute("SELECT " + time_list() + " FROM " + name + " WHERE " + rows.sql + " ORDER BY " +
+                        end().sql + " DESC LIMIT " + std::to_string(limit),
+                    rows.arguments, [&](const SqlRow& row) {
+                        if (const std::optional<Span> span = times_of(row))
+                            last = std::max(last, span->end);
+                    });
+        if (last != distant_past || seen < limit)
+            return std::min(last, earlier_by(before, 1));
+    }
 }
 
 std::string InputView::plan_for(const Filter& rows) const {

@@ -83,7 +83,7 @@ void read_phenomena(Stream& stream) {
                                                 row.time(19, distant_past)})});
         });
     execute_on_catalogue(
-        R"(SELECT division, name, identity, computed_as, nodes, begins_at, blind_until
+        R"(SELECT division, name, identity, computed_as, nodes, begins_at, blind_until, wording
            FROM phen_catalog.part WHERE stream_id = $1)",
         {sql_integer(stream.id)}, [&](const SqlRow& row) {
             const std::vector<std::int64_t> nodes = row.numbers(4);
@@ -91,7 +91,8 @@ void read_phenomena(Stream& stream) {
                 static_cast<Fingerprint>(row.integer(2)),
                 fingerprint_in(row, 3),
                 {nodes.begin(), nodes.end()},
-                {row.time(5, distant_past), row.time(6, distant_past)}};
+                {row.time(5, distant_past), row.time(6, distant_past)},
+                static_cast<Fingerprint>(row.integer(7))};
         });
     execute_on_catalogue(
         "SELECT unnest(written_sql), unnest(resolved_sql) FROM phen_catalog.stream WHERE id = $1",
@@ -287,12 +288,14 @@ void store_parts(const Stream& stream) {
                                    {"computed_as", INT8OID},
                                    {"nodes", INT8ARRAYOID},
                                    {"begins_at", TIMESTAMPTZOID},
-                                   {"blind_until", TIMESTAMPTZOID}});
+                                   {"blind_until", TIMESTAMPTZOID},
+                                   {"wording", INT8OID}});
     for (const auto& [names, part] : stream.parts)
         parts.add({sql_text(names.first), sql_text(from_utf8(names.second)), sql_fingerprint(part.identity),
                    sql_fingerprint(part.computed_as),
                    sql_integers(std::vector<std::int64_t>(part.nodes.begin(), part.nodes.end())),
-                   sql_time_or_null(part.beginning.at), sql_time(part.beginning.blind_until)});
+                   sql_time_or_null(part.beginning.at), sql_time(part.beginning.blind_until),
+                   sql_fingerprint(part.wording)});
     execute_on_catalogue("DELETE FROM phen_catalog.part WHERE stream_id = $1", {sql_integer(stream.id)});
     execute_on_catalogue("INSERT INTO phen_catalog.part SELECT $1, * FROM parts", {sql_integer(stream.id)},
                          {}, {&parts});

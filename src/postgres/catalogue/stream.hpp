@@ -58,8 +58,9 @@ struct StoredPhenomenon {
 struct StoredPart {
     Fingerprint identity = 0;
     std::optional<Fingerprint> computed_as;
-    std::vector<Fingerprint> nodes; // the identities of its own, and its label
+    std::vector<Fingerprint> nodes; // its label, and then the identities of its own
     Beginning beginning;
+    Fingerprint wording = 0;
 };
 
 // By the names of the division and the definition, in UTF-8.

@@ -10,6 +10,7 @@
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/catalogue/input_advice.hpp"
 #include "postgres/catalogue/rejects.hpp"
+#include "postgres/catalogue/repair_queue.hpp"
 #include "postgres/conditions/amendment.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/subtransaction.hpp"
@@ -97,6 +98,19 @@ void add_parameter_inputs(const Formula& formula, const ParameterInputs& inputs,
         add_parameter_inputs(operand, inputs, used);
 }
 
+// One that still holds a definition is left to the next run, which may have to copy that to its new division.
+void forget_unused_divisions(Stream& stream, const Plan& plan) {
+    std::set<std::string> kept;
+    std::ranges::transform(plan.divisions, std::inserter(kept, kept.end()), &Division::name);
+    for (const auto& [names, part] : stream.parts)
+        if (stream.find(names.second) != nullptr)
+            kept.insert(names.first);
+    forget_other_divisions(stream, kept);
+    RepairQueue repairs(stream);
+    repairs.keep_only(kept);
+    repairs.store();
+}
+
 // Makes the catalogue, the tables and the triggers match the plan. `given` are the names that the caller
 // gave.
 void install(Stream& stream, const CompiledStream& compiled, const Names& given, const std::string& schemas) {
@@ -129,7 +143,7 @@ void install(Stream& stream, const CompiledStream& compiled, const Names& given,
     }
     store_names(stream, compiled, schemas);
     if (stream.has_run())
-        forget_other_divisions(stream, compiled.plan);
+        forget_unused_divisions(stream, compiled.plan);
 }
 
 void define(Stream& stream, const std::string& text, const ResultRows& result) {

@@ -6,6 +6,7 @@
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/catalogue/feed.hpp"
 #include "postgres/run/definition_changes.hpp"
+#include "postgres/run/migration.hpp"
 #include "postgres/server/times.hpp"
 
 namespace phen {
@@ -174,6 +175,7 @@ void review_definitions(const Workplace& work) {
             ensure_table(stream, stored, phenomenon);
             store_state(stored);
         }
+    migrate_definitions(work);
     bool has_new_beginnings = false;
     std::set<std::string> divisions;
     for (const Division& division : plan.divisions) {
@@ -182,6 +184,8 @@ void review_definitions(const Workplace& work) {
             has_new_beginnings = choose_beginnings(stream, plan, division) || has_new_beginnings;
     }
     work.repairs.keep_only(divisions);
+    if (!stream.has_suspended())
+        forget_other_divisions(stream, divisions);
     if (has_new_beginnings) {
         store_parts(stream);
         work.compiled = compile_for_run(stream);
@@ -219,20 +223,25 @@ Fingerprint fingerprint_for_repairs(Stream& stream, const Plan& plan, const Divi
     return hash.value();
 }
 
+StoredPart part_for(const Division& division, const Output& definition) {
+    const PlanNode& root = division.nodes[definition.node];
+    StoredPart part{definition.identity,
+                    definition.fingerprint,
+                    {definition.label},
+                    root.definition == definition.phenomenon ? root.beginning : Beginning(),
+                    definition.wording};
+    for (const std::size_t node : definition.own_nodes)
+        part.nodes.push_back(division.nodes[node].identity);
+    return part;
+}
+
 void note_computed(Stream& stream, const Plan& plan, const Division& division,
                    std::span<const Output> definitions) {
     std::erase_if(stream.parts,
                   [&](const auto& part) { return is_replaced(stream, plan, division, part.first); });
     for (const Output& definition : definitions) {
         const Phenomenon& phenomenon = plan.phenomena[definition.phenomenon];
-        const PlanNode& root = division.nodes[definition.node];
-        StoredPart& part = stream.parts[{division.name, phenomenon.name()}];
-        part = {definition.identity,
-                definition.fingerprint,
-                {definition.label},
-                root.definition == definition.phenomenon ? root.beginning : Beginning()};
-        for (const std::size_t node : definition.own_nodes)
-            part.nodes.push_back(division.nodes[node].identity);
+        stream.parts[{division.name, phenomenon.name()}] = part_for(division, definition);
         StoredPhenomenon& stored = stream.stored(phenomenon);
         if (definition.fills_table &&
             std::exchange(stored.computed_as, definition.fingerprint) != definition.fingerprint)

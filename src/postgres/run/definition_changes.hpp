@@ -14,6 +14,9 @@ void review_definitions(const Workplace& work);
 // A repair that began under another value cannot go on.
 Fingerprint fingerprint_for_repairs(Stream& stream, const Plan& plan, const Division& division);
 
+// What is noted of a definition once it has been computed.
+StoredPart part_for(const Division& division, const Output& definition);
+
 // Notes that the stored state is what these definitions of the division give, and that it has no others.
 void note_computed(Stream& stream, const Plan& plan, const Division& division,
                    std::span<const Output> definitions);

@@ -92,6 +92,10 @@ public:
             left += now.rows;
         }
         tally.replace(first_open(), open_end, found);
+        // Rows after the horizon must not pass for those that its day lacks before it.
+        if (const Time day = start_of_day(first_open());
+            day < input.horizon.sealed_before && days.contains(day))
+            tally.note_missing(day, days[day].missing());
         move_horizon_to_row(stream, input, view, purged);
     }
 

@@ -61,7 +61,7 @@ public:
         const Time before = stored.horizon.sealed_before;
         follow_horizon(before, review_horizon(stream, stored, view, {notes, reread_from, is_refresh}));
         note_last_rows(stored, view, std::max(changed_from, sealed_before()), stream.window_start);
-        repair_written(notes, sealed_before() > before);
+        repair_written(notes, sealed_before() != before);
         repair_deleted(notes);
     }
 

@@ -64,6 +64,9 @@ std::map<std::int64_t, Tracked>& inputs_written() {
 // Changes whenever an entry of inputs_written() may have gone.
 std::uint64_t generation = 1;
 
+// A rollback to a savepoint may have undone the making of an input, whose notes no run would ever take.
+bool has_rolled_back = false;
+
 std::vector<ConfirmedNotes>& confirmed_notes() {
     static std::vector<ConfirmedNotes> notes;
     return notes;
@@ -86,6 +89,7 @@ void at_transaction_event(XactEvent event, void* /*argument*/) {
             nullptr);
     } else {
         ++generation;
+        has_rolled_back = false;
         inputs_written().clear();
         confirmed_notes().clear();
     }
@@ -96,6 +100,7 @@ void at_subtransaction_event(SubXactEvent event, SubTransactionId ending, SubTra
     if (event != SUBXACT_EVENT_ABORT_SUB && event != SUBXACT_EVENT_COMMIT_SUB)
         return;
     const SubTransactionId heir = event == SUBXACT_EVENT_COMMIT_SUB ? parent : InvalidSubTransactionId;
+    has_rolled_back = has_rolled_back || heir == InvalidSubTransactionId;
     for (auto& [id, input] : inputs_written())
         input.taker.end_subtransaction(ending, heir);
     for (ConfirmedNotes& notes : confirmed_notes()) {
@@ -278,7 +283,8 @@ void store_pending_notes() {
 
     for (ConfirmedNotes& notes : confirmed_notes())
         if (notes.stored_in == InvalidSubTransactionId && catalogue_exists()) {
-            notes.taker.store(notes.input_id);
+            if (!has_rolled_back || OidIsValid(find_tracked_input(notes.input_id).table))
+                notes.taker.store(notes.input_id);
             notes.stored_in = GetCurrentSubTransactionId();
         }
     if (!IsSubTransaction())

@@ -80,7 +80,7 @@ class Birth:
 
         earliest, latest = self.first_row(values, outline, until)
         begins = first(new.sure)
-        is_sure = not edge.cells & ~old.sure and begins <= earliest and begins != OPEN
+        is_sure = not edge.cells & ~old.sure and begins == first(new.maybe) <= earliest and begins != OPEN
         sure = between(edge.cell, begins) if is_sure else 0
         if latest == OPEN:  # until there is a first row, the interval may wait for it
             bridge = Bounds(sure, between(edge.cell, begins))

@@ -1,7 +1,8 @@
 """Where the horizon of one input may be, by the rules for moving it. Times are real."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 from life.timeline import NEVER, midnight
@@ -34,11 +35,17 @@ def last_times(marks: Sequence[Mark]) -> set[float]:
 
 
 class Horizon:
-    def __init__(self) -> None:
+    def __init__(self, end_of_tick: Callable[[float], float]) -> None:
+        self.end_of_tick = end_of_tick  # a horizon seals its whole tick
         self.options: set[Range] = {(NEVER, NEVER)}
         self.deleted: list[Mark] = []  # since the horizon
         self.was_retained = False
         self.was_crossed = False  # by an interval that was then lost, and must come back too
+
+    def copy(self) -> "Horizon":
+        other = copy(self)
+        other.options, other.deleted = set(self.options), list(self.deleted)
+        return other
 
     @property
     def low(self) -> float:
@@ -75,11 +82,11 @@ class Horizon:
         options = set()
         for (low, high), time in ((option, time) for option in self.options for time in candidates | earlier):
             target = min(time, window - 1)
-            remain_at_least = min(fewest(table, high, target - 1) for table in tables)
+            remain_at_least = min(fewest(table, self.end_of_tick(high), target - 1) for table in tables)
             remain_at_most = max(most(table, low, time) for table in tables)
             if most([*self.deleted, *to_come], low, float("inf")) > remain_at_least:
                 options.add((max(low, target), max(high, target)))
-            if time in candidates and fewest(self.deleted, high, target) <= remain_at_most:
+            if time in candidates and fewest(self.deleted, self.end_of_tick(high), target) <= remain_at_most:
                 options.add((low, high))
         if options != self.options:
             moved_to = min(low for low, _ in options - self.options or options)
@@ -97,8 +104,10 @@ class Horizon:
 
     def reload(self, missing: Sequence[Mark], returned: Sequence[Mark], retained: float | None) -> None:
         """Moves back over the days to which as many rows have returned as went missing, but not before `retained`."""
-        if returned or (self.was_retained and retained is None):
-            self.options = {new for old in self.options for new in self.reloaded(old, missing, returned, retained)}
+        before = self.options
+        self.options = {new for old in before for new in self.reloaded(old, missing, returned, retained)}
+        if self.options != before:  # the deletions that it had passed may have been forgotten
+            self.deleted = [mark.blurred() for mark in self.deleted]
 
     def reloaded(
         self, option: Range, missing: Sequence[Mark], returned: Sequence[Mark], retained: float | None
@@ -107,21 +116,19 @@ class Horizon:
         days: dict[float, tuple[list[Mark], list[Mark]]] = defaultdict(lambda: ([], []))
         for side, marks in enumerate((missing, returned)):
             for mark in marks:
-                if mark.time <= high:
-                    days[midnight(mark.time)][side].append(mark)
+                if midnight(mark.time) <= high:  # days are counted whole
+                    days[midnight(mark.time)][side].append(mark if mark.time <= high else mark.blurred())
 
-        furthest, at_least, must_go_on, may_move = NEVER, None, not self.was_retained, self.was_retained
-        must_go_on &= not self.was_crossed
+        furthest, at_least, must_go_on = NEVER, None, not (self.was_retained or self.was_crossed)
         for day, (gone, back) in sorted(days.items(), reverse=True):
             if len(back) < fewest(gone, NEVER, low):
                 furthest = max(time for time, is_clear in gone if is_clear and time <= low)
                 break
-            may_move |= bool(back)
             must_go_on &= fewest(back, NEVER, low) >= len(gone)
             if must_go_on and gone:
                 at_least = day
         furthest = max(furthest, NEVER if retained is None else retained)
-        if not may_move or furthest >= high or midnight(furthest) == midnight(low) == midnight(high) != furthest:
+        if furthest >= high or midnight(furthest) == midnight(low) == midnight(high) != furthest:
             return [option]
         if at_least is not None:
             return [(furthest, max(furthest, at_least))]

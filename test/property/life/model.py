@@ -122,7 +122,8 @@ class Model:
 
     def move_horizons(self, call: Call, report: Report) -> None:
         for name, table in self.tables.items():
-            table.move_horizon(self.shown.window_start, self.retained(self.shown), self.is_used(name))
+            is_refresh = call.procedure == "refresh"
+            table.move_horizon(self.shown.window_start, self.retained(self.shown), self.is_used(name), is_refresh)
             if self.retention.keep is not None:
                 if call.procedure != "run":
                     table.horizon.retain(self.retained(self.shown), is_optional=True)
@@ -151,7 +152,7 @@ class Model:
             repaired = table.written + [row for row in removed if self.follows or table.ledger.time(row) > window.kept]
             is_behind |= any(row.start is not None and row.start <= window.high for row in repaired)
         may_be_stale = bool(self.staleness.allowed) or any(edits[name] for name in self.statics)
-        may_have_reopened = any(table.reach[0] < table.peak and table.returned for table in self.tables.values())
+        may_have_reopened = any(table.may_have_reopened for table in self.tables.values())
         recomputes = (
             call.procedure != "run"
             or self.is_redefined

@@ -21,6 +21,7 @@ class Outline:
     entity: Variable | None  # the head's variable that every timed atom has for its unit
     is_prompt: bool  # nothing that it gives for one time depends on a later one
     is_instantaneous: bool  # or on an earlier one
+    may_wait: bool  # a part of it tests an operand that later rows decide, perhaps long after the horizon has passed
     has_complement: bool
     has_duration: bool  # `for` or a sliding window, which carries a horizon's time on by that much
     carriers: frozenset[tuple]  # the shapes of its parts that carry something from one time to another
@@ -57,6 +58,8 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
         is_contested |= bool(everywhere) and not entity
         looks_ahead = any(p.operator in LOOKING_AHEAD or (is_discrete and p.operator == "complement") for p in parts)
         looks_ahead |= any(p.kind != "dynamic" and any(q.kind == "dynamic" for q in p.parts) for p in parts)
+        waits_for_operand = any(part.operator in LOOKING_AHEAD for part in parts if part is not definition.body)
+        waits_for_operand |= not all(below.is_prompt for below in lower)
         is_of_events = is_pointwise(definition.body) and all(atom.kind == "event" for atom in timed)
         outlines[name] = Outline(
             definition,
@@ -66,6 +69,7 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             entity,
             not looks_ahead and all(below.is_prompt for below in lower),
             is_of_events and all(below.is_instantaneous for below in lower),
+            waits_for_operand,
             any(part.operator == "complement" for part in parts),
             any(part.operator in ("for", "sliding") for part in parts),
             frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>", "for", "sliding")),

@@ -127,6 +127,8 @@ class Past:
         if edge.exists:
             old = predecessor and predecessor.results
             self.birth = Birth(self.definition.body.kind, edge, old, self.clock, shares_parts)
+            if shares_parts:  # which carry on as they were, perhaps under other settings
+                self.memory.for_all = edge.cells
         for name, kind in outline.uses.items():
             if name in news.ledgers:
                 self.ledgers[name] = news.ledgers[name].copy()
@@ -156,6 +158,8 @@ class Past:
                 # What was undecided before the window, or reaches into it, is decided with today's rows.
                 if may_repair or (values in news.edits[name] and (not outline.is_prompt or has_intervals)):
                     times = times.replacing(after(edge.kept), times.either(today))
+                if outline.may_wait and (values in news.edits[name] or may_repair):
+                    times = times.either(today)
                 view[values] = times if since is None else times.replacing(after(since), today)
 
         if self.birth:

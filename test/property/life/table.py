@@ -1,22 +1,22 @@
 """One timed input: its source table, what happened to it since the last call, and its horizon."""
 
 from collections.abc import Iterable
-from copy import deepcopy
 from itertools import chain
 
 from evaluator import OPEN, Clock, Row
 from life.horizon import Horizon, Mark
 from life.ledger import Change, Ledger, is_usable, time_of
-from life.timeline import NEVER, Timeline
+from life.timeline import NEVER, SECOND, Timeline
 
 
 class Table:
     def __init__(self, kind: str, clock: Clock, timeline: Timeline) -> None:
         self.kind, self.clock, self.timeline = kind, clock, timeline
         self.rows: dict[int, Row] = {}
-        self.horizon = Horizon()
+        self.horizon = Horizon(self.end_of_tick)
         self.reach = (NEVER, NEVER)  # the earliest and the latest that it may have been during the call
         self.peak = NEVER  # the latest that it may have been before the call moved it back
+        self.may_have_reopened = False
         self.ledger = Ledger(kind, clock)
 
         self.seen: dict[int, Row] = {}  # the rows at the last call
@@ -26,6 +26,10 @@ class Table:
 
         self.missing: list[Mark] = []  # of the rows that were there at some call
         self.returned: dict[int, bool] = {}  # the rows that may have come before the horizon, and whether surely
+
+    def end_of_tick(self, real: float) -> float:
+        tick = self.clock.resolution * self.timeline.unit * SECOND
+        return real // tick * tick + tick - 1 if tick and real != NEVER else real
 
     def write(self, rows: dict[int, Row]) -> None:
         self.written += [*rows.values(), *(self.rows[number] for number in rows if number in self.rows)]
@@ -80,7 +84,7 @@ class Table:
         """The deletes since the last call may be judged one by one, or all together after the other losses."""
         if not self.removals:
             return
-        in_turn, together, remaining = self.horizon, deepcopy(self.horizon), self.marks(self.rows.values())
+        in_turn, together, remaining = self.horizon, self.horizon.copy(), self.marks(self.rows.values())
         deletes = [self.marks(rows.values(), is_used) for rows, left in self.removals if left is not None]
         to_come = list(deletes)
         for rows, left in self.removals:
@@ -95,7 +99,7 @@ class Table:
             together.delete(list(chain(*deletes)), [], [remaining], window)
             in_turn.widen(together)
 
-    def move_horizon(self, window: float, retained: float | None, is_used: bool) -> None:
+    def move_horizon(self, window: float, retained: float | None, is_used: bool, is_refresh: bool = False) -> None:
         """As a call does when it starts. Nothing need be known of an input that no definition uses."""
         horizon, before = self.horizon, set(self.horizon.options)
         self.apply_removals(window, is_used)
@@ -116,7 +120,13 @@ class Table:
         if any(self.timeline.real(r.start) <= horizon.high < self.timeline.real(time_of(self.kind, r)) for r in across):
             returned.append(Mark(horizon.high, False))
         self.peak = horizon.high
-        horizon.reload(self.missing, returned, retained)
+        if horizon.options != before:  # a row that came with the purge may make up its day's number
+            new = (row for n, row in self.rows.items() if n not in self.seen and n not in self.returned)
+            returned += [mark for mark in self.marks(new, False) if horizon.high < mark.time < window]
+        furthest = horizon.options
+        if is_refresh or self.written or returned:
+            horizon.reload(self.missing, returned, retained)
+        self.may_have_reopened = horizon.options != furthest
         self.reach = (horizon.low, max(horizon.high, NEVER if retained is None else retained))
 
     def close_call(self, until: int, is_used: bool) -> None:

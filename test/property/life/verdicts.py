@@ -75,7 +75,8 @@ class Inspector:
         if self.kind == "dynamic":
             return self.span(row) in bounds.sure or any(start & a and end & b for a, b in bounds.doubtful)
         is_known = first(start) <= self.now and (row.end == OPEN or first(end) <= self.now)
-        return is_known and not self.cells(first(start), last(end)) & ~bounds.maybe
+        # The bounds say nothing of a part of a cell, which is left where a horizon or a window cuts one.
+        return is_known and not self.cells(last(start), first(end)) & ~bounds.maybe
 
     def missing(self, bounds: Result, rows: Sequence[Detection]) -> list[tuple]:
         if self.kind != "state":

@@ -1,0 +1,290 @@
+#include "postgres/run/migration.hpp"
+
+#include <deque>
+
+#include "postgres/batch/memory_store.hpp"
+#include "postgres/batch/repair_pass.hpp"
+#include "postgres/run/definition_changes.hpp"
+#include "postgres/server/roles.hpp"
+
+namespace phen {
+namespace {
+
+// From the identities and labels in one division, to those in another.
+using Renames = std::map<Fingerprint, Fingerprint>;
+
+// Where the definition was computed with this text, unless it already has been in this division.
+const StoredParts::value_type* origin_of(Stream& stream, const Plan& plan, const Division& division,
+                                         const Output& definition) {
+    const std::string& name = plan.phenomena[definition.phenomenon].name();
+    const auto own = stream.parts.find({division.name, name});
+    if (own != stream.parts.end() && own->second.identity == definition.identity)
+        return nullptr;
+    const auto found = std::ranges::find_if(stream.parts, [&](const StoredParts::value_type& part) {
+        return part.first.second == name && part.second.wording == definition.wording;
+    });
+    return found != stream.parts.end() ? &*found : nullptr;
+}
+
+// An entity is left alone while it has no rows and no deadline, so what held then has held since.
+void bring_up_to(WorkingMemory& memory, Time window_start, Duration reach) {
+    const Time last_query = std::ranges::max(memory.nodes, {}, &NodeMemory::from).from;
+    if (last_query >= window_start)
+        return;
+    for (NodeMemory& node : memory.nodes) {
+        if (node.from < earlier_by(last_query, reach))
+            continue;
+        const Time from = std::exchange(node.from, later_by(node.from, length({last_query, window_start})));
+        for (Row& stem : node.stems)
+            if (Span& last = stem.spans.back(); last.end == from && !last.is_instant())
+                last.end = node.from;
+        for (Note& note : node.notes)
+            if (note.span == Span{from, from})
+                note.span = {node.from, node.from};
+    }
+}
+
+// The copy into one division.
+class Arrival {
+public:
+    Arrival(BatchContext& batch, const Division& target)
+        : context(batch), division(target), store(context, division) {}
+
+    void take_from(const std::string& source, const Renames& renames) {
+        const SqlValues whose{sql_integer(context.stream.id), sql_text(source)};
+        for_each_stored("SELECT entity, state, NULL::timestamptz FROM phen_catalog.working_memory", whose,
+                        [&](const std::string& entity, Archive archive, Time /*until*/) {
+                            const std::string bytes = renamed(std::move(archive), entity, renames, 1);
+                            add(store.codec.decode_memory(no_value, bytes), renames);
+                        });
+        for_each_stored("SELECT entity, state, until FROM phen_catalog.history", whose,
+                        [&](const std::string& entity, Archive archive, Time until) {
+                            const std::string bytes =
+                                renamed(std::move(archive), entity, renames, first_released_table);
+                            add(store.codec.decode_history(no_value, bytes), until);
+                        });
+    }
+
+    void write() {
+        for (auto& [entity, arrived] : memories) {
+            const ScopedContext entity_memory;
+            const MemoryStore::Stored stored = store.load({&entity, 1}).front();
+            WorkingMemory memory =
+                store.decode(entity, stored).value_or(empty_memory(division, window_start()));
+            for (std::size_t node = 0; node < memory.nodes.size(); ++node)
+                if (arrived.nodes[node].from != open_end)
+                    memory.nodes[node] = std::move(arrived.nodes[node]);
+            for (std::size_t place = 0; place < memory.definitions.size(); ++place)
+                if (!arrived.definitions[place].reported.empty())
+                    memory.definitions[place] = std::move(arrived.definitions[place]);
+            store.save(entity, memory, distant_past, stored);
+        }
+        store.flush();
+    }
+
+private:
+    Time window_start() const { return context.stream.window_start; }
+
+    // Decoding may run users' code, which must not have the catalogue owner's rights.
+    template <typename Visit>
+    static void for_each_stored(const std::string& sql, const SqlValues& whose, Visit visit) {
+        const RowStore rows("stored", {{"entity", TEXTOID}, {"state", BYTEAOID}, {"until", TIMESTAMPTZOID}});
+        execute_on_catalogue(sql + " WHERE stream_id = $1 AND division = $2", whose,
+                             [&](const SqlRow& row) { rows.add(with_columns_of(row)); });
+        execute("SELECT * FROM stored", {},
+                [&](const SqlRow& row) { visit(row.text(0), read_archive(row.bytes(1)), row.time(2, 0)); },
+                {&rows});
+    }
+
+    std::string renamed(Archive archive, const std::string& entity, const Renames& renames,
+                        std::size_t first_of_operands) const {
+        const auto spelled = static_cast<Value>(first_spelled + archive.texts.size());
+        archive.texts.push_back(entity);
+        ArchiveWriter writer(archive.time);
+        for (Section& section : archive.sections) {
+            const auto name = renames.find(section.identity);
+            if (name == renames.end())
+                continue;
+            section.identity = name->second;
+            section.aliases.clear();
+            // Its other operands have a column only if they are divided.
+            if (const auto node = store.codec.node_of(section.identity);
+                node && division.nodes[*node].method == Method::seam)
+                section.tables.resize(std::min(section.tables.size(), first_of_operands + 1));
+            for (Table& table : section.tables)
+                for (Row& row : table)
+                    std::ranges::replace(row.key, the_entity, spelled);
+            writer.add_section(section, archive.texts);
+        }
+        return writer.finish();
+    }
+
+    // Hands each row to the table that `table_of` gives for its entity. Decoding puts them in order again.
+    template <typename TableOf>
+    void distribute(Table rows, std::optional<std::size_t> entity_column, TableOf table_of) const {
+        for (Row& row : rows)
+            if (const Value entity = entity_column ? row.key[*entity_column] : no_value;
+                entity != no_value || !division.entity_type)
+                table_of(entity).push_back(std::move(row));
+    }
+
+    std::optional<std::size_t> entity_column_of(const PlanNode& node, std::size_t side) const {
+        return division.nodes[node.operands[side].node].entity_column;
+    }
+
+    WorkingMemory& memory_of(Value entity) {
+        const auto known = memories.find(entity);
+        return known != memories.end()
+                   ? known->second
+                   : memories.emplace(entity, empty_memory(division, open_end)).first->second;
+    }
+
+    // The bytes of two notes for the same times can follow one another.
+    static void add_notes(std::vector<Note>& notes, const std::vector<Note>& more) {
+        for (const Note& note : more) {
+            const auto like = std::ranges::find_if(
+                notes, [&](const Note& other) { return other.span.is_instant() == note.span.is_instant(); });
+            if (like == notes.end())
+                notes.push_back(note);
+            else if (like->span == note.span)
+                like->bytes += note.bytes;
+        }
+    }
+
+    void add(WorkingMemory memory, const Renames& renames) {
+        bring_up_to(memory, window_start(), division.total_reach);
+        std::set<Value> entities;
+        const auto share_of = [&](Value entity) -> WorkingMemory& {
+            return memory_of(*entities.insert(entity).first);
+        };
+        if (!division.entity_type)
+            share_of(no_value);
+        for (std::size_t index = 0; index < memory.nodes.size(); ++index) {
+            const PlanNode& node = division.nodes[index];
+            distribute(std::move(memory.nodes[index].stems), node.entity_column,
+                       [&](Value entity) -> Table& { return share_of(entity).nodes[index].stems; });
+            for (std::size_t side = 0; side < node.operands.size(); ++side)
+                distribute(std::move(memory.nodes[index].kept[side]), entity_column_of(node, side),
+                           [&](Value entity) -> Table& { return share_of(entity).nodes[index].kept[side]; });
+        }
+        for (const Output& definition : division.definitions) {
+            std::optional<std::size_t> column;
+            if (const std::optional<std::size_t> own = division.nodes[definition.node].entity_column)
+                column = std::ranges::find(definition.columns, *own) - definition.columns.begin();
+            distribute(std::move(memory.definitions[definition.place].reported), column,
+                       [&](Value entity) -> Table& {
+                           return share_of(entity).definitions[definition.place].reported;
+                       });
+        }
+        for (const auto& [old, identity] : renames)
+            if (const std::optional<std::size_t> node = store.codec.node_of(identity))
+                for (const Value entity : entities) {
+                    NodeMemory& share = memory_of(entity).nodes[*node];
+                    share.from = std::min(share.from, memory.nodes[*node].from);
+                    add_notes(share.notes, memory.nodes[*node].notes);
+                }
+    }
+
+    void add(History history, Time until) {
+        std::map<Value, History> shares;
+        for (std::size_t index = 0; index < history.size(); ++index) {
+            const PlanNode& node = division.nodes[index];
+            const auto share_of = [&](Value entity) -> NodeHistory& {
+                NodeHistory& share = shares.try_emplace(entity, history.size()).first->second[index];
+                share.released.resize(node.operands.size());
+                return share;
+            };
+            NodeHistory& own = history[index];
+            distribute(std::move(own.spans), node.entity_column,
+                       [&](Value entity) -> Table& { return share_of(entity).spans; });
+            distribute(std::move(own.waits), node.entity_column,
+                       [&](Value entity) -> Table& { return share_of(entity).waits; });
+            for (std::size_t side = 0; side < own.released.size(); ++side)
+                distribute(std::move(own.released[side]), entity_column_of(node, side),
+                           [&](Value entity) -> Table& { return share_of(entity).released[side]; });
+            if (!own.notes.empty())
+                for (const auto& [entity, memory] : memories)
+                    share_of(entity).notes = own.notes;
+        }
+        for (auto& [entity, share] : shares)
+            store.history.append(entity, {std::move(share), until});
+    }
+
+    BatchContext& context;
+    const Division& division;
+    MemoryStore store;
+    std::map<Value, WorkingMemory> memories; // a node that has not arrived is at the open end
+};
+
+// Says whether any definition moves. Each begins where it did before.
+bool copy_beginnings(const Workplace& work, StoredParts& arrivals) {
+    Stream& stream = work.stream;
+    const Plan& plan = work.compiled.plan;
+    const std::vector<Time> horizons = stream.horizons(plan);
+    if (std::ranges::max(horizons) == distant_past)
+        return false;
+    for (const Division& division : plan.divisions)
+        for (const Output& definition : division.definitions)
+            if (const StoredParts::value_type* origin = origin_of(stream, plan, division, definition)) {
+                work.repairs.abandon(origin->first.first);
+                work.repairs.abandon(division.name);
+                arrivals[{division.name, origin->first.second}].beginning = origin->second.beginning;
+            }
+    for (const auto& [names, part] : arrivals)
+        stream.parts[names].beginning = part.beginning;
+    return !arrivals.empty();
+}
+
+// For each division that some come from. Fills in their new parts.
+std::map<std::string, Renames> renames_into(Stream& stream, const Plan& plan, const Division& division,
+                                            StoredParts& arrivals) {
+    std::map<std::string, Renames> renames;
+    std::vector<bool> is_new = new_nodes(stream, division);
+    for (const Output& definition : division.definitions) {
+        const StoredParts::value_type* origin = origin_of(stream, plan, division, definition);
+        if (origin == nullptr)
+            continue;
+        // The same text becomes the same nodes, in the same order.
+        StoredPart part = part_for(division, definition);
+        const std::vector<Fingerprint>& old = origin->second.nodes;
+        if (old.size() != part.nodes.size()) {
+            arrivals.erase({division.name, origin->first.second});
+            continue;
+        }
+        Renames& names = renames[origin->first.first];
+        names.emplace(old[0], definition.label);
+        for (std::size_t i = 0; i < definition.own_nodes.size(); ++i)
+            if (const std::size_t node = definition.own_nodes[i]; is_new[node]) {
+                names.emplace(old[i + 1], part.nodes[i + 1]);
+                is_new[node] = false;
+            }
+        part.computed_as.reset();
+        arrivals[{division.name, origin->first.second}] = std::move(part);
+    }
+    return renames;
+}
+
+} // namespace
+
+void migrate_definitions(const Workplace& work) {
+    Stream& stream = work.stream;
+    StoredParts arrivals;
+    if (work.compiled.plan.divisions.empty() || !copy_beginnings(work, arrivals))
+        return;
+    work.compiled = compile_for_run(stream);
+
+    // Writing a division drops what it no longer has a use for, so all are read first.
+    BatchContext context(stream, work.compiled);
+    std::deque<Arrival> copies;
+    for (const Division& division : context.plan.divisions) {
+        Arrival& copy = copies.emplace_back(context, division);
+        for (const auto& [source, renames] : renames_into(stream, context.plan, division, arrivals))
+            copy.take_from(source, renames);
+    }
+    std::ranges::for_each(copies, &Arrival::write);
+    for (auto& [names, part] : arrivals)
+        stream.parts[names] = std::move(part);
+    store_parts(stream);
+}
+
+} // namespace phen
