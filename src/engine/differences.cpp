@@ -27,6 +27,11 @@ Table unsettled_by_head(const Output& output, const Flow& flow) {
     return table;
 }
 
+bool replaces_one_of(SpanView gone, Span span) {
+    return std::ranges::any_of(gone,
+                               [&](Span old) { return old.start <= span.end && span.start <= old.end; });
+}
+
 class Comparer {
 public:
     Comparer(const Output& compared, const Flow& found, const Comparison& how, Time begins_at)
@@ -74,7 +79,7 @@ private:
                 withdraw(head, *next_gone);
             if (next_gone != gone.end() && next_gone->start == span.start)
                 changes.push_back({head, span.start, (next_gone++)->end, span.end});
-            else if (span.end >= comparison.adds_from)
+            else if (span.end >= comparison.adds_from || replaces_one_of(gone, span))
                 changes.push_back({head, span.start, std::nullopt, span.end});
         }
         for (; next_gone != gone.end(); ++next_gone)
@@ -82,16 +87,19 @@ private:
     }
 
     void withdraw(const Key& head, Span span) {
-        if (span.start >= beginning || (span.end > beginning && !comparison.is_new_text))
-            changes.push_back({head, span.start, span.end, std::nullopt});
-        else if (span.end > beginning)
-            changes.push_back({head, span.start, span.end, beginning});
+        // Of several that share a start, only one can end at the beginning.
+        const bool is_cut = span.start < beginning && (span.end == beginning || comparison.is_new_text) &&
+                            span.end >= beginning &&
+                            std::exchange(last_cut, {head, span.start}) != PendingStart{head, span.start};
+        if (span.start >= beginning || span.end > beginning)
+            changes.push_back({head, span.start, span.end, is_cut ? std::optional(beginning) : std::nullopt});
     }
 
     const Output& output;
     const Flow& flow;
     const Comparison& comparison;
     Time beginning;
+    PendingStart last_cut{{}, open_end};
 };
 
 } // namespace

@@ -67,7 +67,7 @@ public:
             if (nodes[index].method == Method::leaf)
                 checkpoint.restart =
                     std::min(checkpoint.restart, std::max(memory[index].from, scope.horizons[index]));
-            checkpoint.is_inexact |= own.is_inexact && scope.is_affected[index] && scope.is_for_late_rows;
+            checkpoint.is_inexact |= own.is_inexact && scope.is_affected[index];
         }
         checkpoint.cuts_after = std::min(checkpoint.cuts_after, latest);
         for (const Output& output : engine.division.outputs)
@@ -256,19 +256,21 @@ private:
                 wanted_after[index] = after;
                 range = {std::min(range.start, after), std::max(range.end, loaded_after[index])};
             }
+        // A note may be of the very time at which a node resumes.
+        const Time starts_before = later_by(latest, 1);
         bool has_more = false;
         const auto wanted = [&](Time until) {
             return WantedHistory{[&, until](std::size_t node) {
                                      return wanted_after[node] < until && until <= loaded_after[node];
                                  },
-                                 latest};
+                                 starts_before};
         };
         const auto take = [&](History more) {
             has_more = has_more || !is_empty(more);
             merge_into(past, std::move(more), engine.division);
         };
         if (range.start < range.end)
-            read_pieces({range.start, range.end, latest, wanted, take});
+            read_pieces({range.start, range.end, starts_before, wanted, take});
         loaded_after = std::move(wanted_after);
         return has_more;
     }

@@ -163,13 +163,13 @@ void identify(PlanNode& node, const Division& division, const Plan& plan, Resolv
 void identify(Output& output, const Operand& body, const Division& division, const Plan& plan,
               Resolver& resolver) {
     const Phenomenon& definition = plan.phenomena[output.phenomenon];
-    Hash label;
-    label.add_text(definition.name()).add_text(kind_name(definition.kind()));
-    for (std::size_t i = 0; i < definition.columns.size(); ++i)
-        label.add_text(definition.columns[i].name)
-            .add_text(resolver.encoding(definition.columns[i].type))
-            .add_number(division.nodes[body.node].entity_column == output.columns[i]);
-    output.label = label.value();
+    Hash head;
+    head.add_text(definition.name()).add_text(kind_name(definition.kind()));
+    for (const Column& column : definition.columns)
+        head.add_text(column.name).add_text(resolver.encoding(column.type));
+    const auto entity =
+        std::ranges::find(output.columns, division.nodes[body.node].entity_column.value_or(max_variables));
+    output.label = head.value() + static_cast<std::size_t>(entity - output.columns.begin());
 
     Hashes hashes(definition.variables, division, plan, resolver);
     hashes.add_number(output.label);
@@ -186,6 +186,11 @@ void identify(Output& output, const Operand& body, const Division& division, con
     }
     text.add(definition.body, {});
     output.wording = text.identity.value();
+}
+
+// A label is a hash of the head, plus the place of the entity in it.
+bool have_same_head(Fingerprint first, Fingerprint second) {
+    return std::min(first - second, second - first) <= max_variables;
 }
 
 Fingerprint fingerprint_of_input(const Statement& input) {

@@ -19,6 +19,9 @@ void identify(PlanNode& node, const Division& division, const Plan& plan, Resolv
 void identify(Output& output, const Operand& body, const Division& division, const Plan& plan,
               Resolver& resolver);
 
+// Whether two labels differ at most in which column is the entity.
+bool have_same_head(Fingerprint first, Fingerprint second);
+
 // Its kind and source, as written. Released versions name tables after it, so it never changes.
 Fingerprint fingerprint_of_input(const Statement& input);
 

@@ -12,7 +12,14 @@ Items::Items(Evaluator& evaluator, const Expression& of_form, const Binding& of_
     : reckoner(evaluator.reckoner(of_form)), form(of_form), group(of_group), width(form.items.size()) {
     const Expression& source = form.parts[0];
     if (source.op != Operator::operand) {
-        for (const Binding& values : evaluator.values_of(source, group))
+        // Its own variables mean "for some value", and tell no items apart.
+        std::set<Binding> distinct;
+        for (Binding& values : evaluator.values_of(source, group)) {
+            for_each_variable(source.locals, values.size(),
+                              [&](Variable local) { values[local] = no_value; });
+            distinct.insert(std::move(values));
+        }
+        for (const Binding& values : distinct)
             add(evaluator.evaluate(source, values).view(), values);
     } else {
         OperandTable& operand = evaluator.operand(source);

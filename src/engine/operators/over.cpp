@@ -125,6 +125,9 @@ std::optional<Note> later_note(const NodeMemory& memory) {
 // of input intervals that reach into the window.
 std::set<Time> starts_under_way(const Step& step, const NodeMemory& present) {
     std::set<Time> starts;
+    // If W has gone back further than the horizon lets this node go, any of its intervals may come again.
+    if (const Time undecided = step.sources[window]->frontier.starts; undecided < step.memory.from)
+        starts.insert(undecided);
     for (const Opening& opening : openings_of(step))
         if (covers(opening.span, step.memory.from))
             starts.insert(opening.span.start);

@@ -64,7 +64,7 @@ public:
         Table substitutes;
         for (const Row& row : past.spans)
             if (const std::optional<Span> held = covering(row.spans, horizon)) {
-                const Time last = std::min(earlier_by(held->end, step.node.expression.duration), horizon);
+                const Time last = std::min(earlier_by(held->end, step.node.expression.duration), horizon - 1);
                 substitutes.push_back({operand_key(step, row.key), {{last, last}}});
             }
         normalise(substitutes, Kind::event);

@@ -253,6 +253,15 @@ public:
             merge_into(kept[side],
                        ending_within(present.kept[side], distant_past, step.sources[side]->frontier.ends),
                        Kind::dynamic);
+        // A later witness may have taken the place of the one that such an interval had then.
+        if (step.node.expression.relation == Relation::contains) {
+            Table witnesses;
+            for (const Row& row : step.operands[right].rows())
+                witnesses.push_back(
+                    {row.key, right_witness(row.spans, step.memory.from, {{}, distant_past, true})});
+            normalise(witnesses, Kind::dynamic);
+            merge_into(kept[right], std::move(witnesses), Kind::dynamic);
+        }
         return kept;
     }
 };

@@ -37,7 +37,9 @@ void add_bridges(const Step& step, Time first) {
     }
     Table bridges;
     for (Row& stem : step.memory.stems) {
-        const bool was_open = std::exchange(stem.spans.back().end, beginning.at) > beginning.at;
+        // A rewind may set the clock just before the beginning.
+        const bool was_open =
+            std::exchange(stem.spans.back().end, beginning.at) > std::min(beginning.at, step.query.now);
         const SpanView spans = spans_for(step.flow.table, stem.key);
         const Time begins = spans.empty() ? open_end : spans.front().start;
         if (was_open && beginning.at < begins && begins <= first)

@@ -54,9 +54,14 @@ public:
         std::vector<Table> kept = Recent::resume(step, past, present);
         const Time from = step.memory.from;
         Time until = present.lasting_note() != nullptr ? present.lasting_note()->span.end : distant_past;
-        if (lacks_rows(step, present))
-            until = std::max(until,
-                             std::min(step.query.known_until, latest_floor(step.node, step.query.horizon)));
+        if (lacks_rows(step, present)) {
+            // What held at the horizon goes on, even if the clock is set back to before its end.
+            Time known_until = step.query.known_until;
+            for (const Row& row : past.spans)
+                if (const std::optional<Span> held = covering(row.spans, step.query.horizon))
+                    known_until = std::max(known_until, held->end);
+            until = std::max(until, std::min(known_until, latest_floor(step.node, step.query.horizon)));
+        }
         if (from < until) {
             step.memory.notes = {{{from, until}, {}}};
             Table standing = past.spans;
@@ -66,6 +71,10 @@ public:
             merge_into(step.memory.stems, std::move(standing), Kind::state);
         }
         return kept;
+    }
+
+    bool lets_stand(const Step& step, Time change) const override {
+        return step.source(0).dense && change < latest_floor(step.node, step.query.horizon);
     }
 
 private:

@@ -201,7 +201,9 @@ WorkingMemory Codec::decode_memory(Value entity, std::string_view bytes) const {
             NodeMemory& own = memory.nodes[*index];
             own.from = section.time;
             own.stems = decoder.table(section, 0, node, node.kind());
-            decoder.add_notes(own.notes, section, 1 + node.operands.size());
+            // A seam's operands change with the inputs beneath it, so it has no place for notes.
+            if (node.method != Method::seam)
+                decoder.add_notes(own.notes, section, 1 + node.operands.size());
             for (std::size_t side = 0; side < node.operands.size(); ++side) {
                 const PlanNode& source = division.nodes[node.operands[side].node];
                 own.kept[side] =

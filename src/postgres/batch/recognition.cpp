@@ -40,9 +40,11 @@ void Recognition::evaluate(Reading& reading, Time until, const Share& share) {
     for (std::size_t i = 0; i < parts.size(); ++i) {
         const Division& division = parts[i].store.division;
         FactStore& facts = reading.facts[i];
+        // A changed static input applies from the window on, to an interval that it lets in too.
+        const Time known_until = is_everyone_due ? stream.window_start : distant_past;
         const Round round{query, until, until < query.now,
                           repair != nullptr ? repair->blank_checkpoint(context).memory
-                                            : empty_memory(division)};
+                                            : empty_memory(division, known_until)};
         if (!round.is_partial)
             add_entities_without_rows(parts[i], round, facts, share);
 

@@ -157,18 +157,18 @@ void InputView::visit_ends(Time from, Time before, const std::function<void(Time
 Time InputView::last_end(Time from, Time before) const {
     const Filter rows = ending_within(from, before);
     const BatchSnapshot one_moment;
-    // The last few may end before they start.
+    // The last few may end before they start, or be let in by a padded bound.
     for (std::uint64_t limit = 1;; limit *= 16) {
         Time last = distant_past;
         const std::uint64_t seen =
             execute("SELECT " + time_list() + " FROM " + name + " WHERE " + rows.sql + " ORDER BY " +
                         end().sql + " DESC LIMIT " + std::to_string(limit),
                     rows.arguments, [&](const SqlRow& row) {
-                        if (const std::optional<Span> span = times_of(row))
+                        if (const std::optional<Span> span = times_of(row); span && span->end < before)
                             last = std::max(last, span->end);
                     });
         if (last != distant_past || seen < limit)
-            return std::min(last, earlier_by(before, 1));
+            return last;
     }
 }
 

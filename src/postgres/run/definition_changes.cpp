@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "postgres/batch/recognition.hpp"
+#include "postgres/batch/memory_store.hpp"
+#include "postgres/batch/repair_pass.hpp"
 #include "postgres/catalogue/detection_table.hpp"
 #include "postgres/catalogue/feed.hpp"
 #include "postgres/run/definition_changes.hpp"
@@ -77,37 +78,6 @@ private:
     std::vector<bool> is_new;
 };
 
-// A state that has come from another division has left its stored results there. So the intervals that its
-// seam must take over are read from its table. Says whether there were any.
-bool adopt_open_rows(const Workplace& work, const Division& division, const Output& output, Time horizon) {
-    constexpr std::size_t entities_at_a_time = 500;
-    BatchContext context(work.stream, work.compiled);
-    MemoryStore store(context, division);
-    const TableReader reader(context, output);
-    const std::vector<Value> all =
-        division.entity_type ? reader.entities_ending_from(horizon) : std::vector{no_value};
-    bool has_found = false;
-    for (std::span rest(all); !rest.empty(); rest = rest.subspan(std::min(rest.size(), entities_at_a_time))) {
-        const ScopedContext chunk_memory;
-        const std::span entities = rest.first(std::min(rest.size(), entities_at_a_time));
-        const std::vector<MemoryStore::Stored> stored = store.load(entities);
-        std::vector<WorkingMemory> memories;
-        for (const Value entity : entities) {
-            memories.push_back(store.decode(entity, stored[memories.size()])
-                                   .value_or(empty_memory(division, work.stream.window_start)));
-            memories.back().definitions[output.place] = {{}, {{distant_past, horizon - 1}}, horizon};
-        }
-        reader.read(entities, memories, open_end);
-        for (std::size_t i = 0; i < entities.size(); ++i)
-            if (!memories[i].definitions[output.place].reported.empty()) {
-                store.save(entities[i], memories[i], stored[i].due, stored[i]);
-                has_found = true;
-            }
-        store.flush();
-    }
-    return has_found;
-}
-
 // Says whether any has changed.
 bool choose_beginnings(Stream& stream, const Plan& plan, const Division& division) {
     const std::vector<Time> horizons = stream.horizons(plan);
@@ -121,7 +91,9 @@ bool choose_beginnings(Stream& stream, const Plan& plan, const Division& divisio
                 horizon = std::max(horizon, stream.stored(plan.phenomena[input]).horizon.sealed_before);
         Beginning wanted = part.beginning;
         if (horizon < wanted.at)
-            wanted = {horizon, horizon == distant_past ? distant_past : wanted.blind_until};
+            wanted = {horizon, horizon == distant_past || wanted.blind_until == wanted.at
+                                   ? horizon
+                                   : wanted.blind_until};
         if (part.identity != definition.identity && horizon != distant_past) {
             const PlanNode& top = division.nodes[definition.node];
             const PlanNode& body = top.has_beginning() ? division.nodes[top.operands[0].node] : top;
@@ -177,19 +149,20 @@ void review_definitions(const Workplace& work) {
         }
     migrate_definitions(work);
     bool has_new_beginnings = false;
-    std::set<std::string> divisions;
-    for (const Division& division : plan.divisions) {
-        divisions.insert(division.name);
+    for (const Division& division : plan.divisions)
         if (!is_under_way(work, division))
             has_new_beginnings = choose_beginnings(stream, plan, division) || has_new_beginnings;
-    }
-    work.repairs.keep_only(divisions);
-    if (!stream.has_suspended())
-        forget_other_divisions(stream, divisions);
+
     if (has_new_beginnings) {
         store_parts(stream);
         work.compiled = compile_for_run(stream);
+        migrate_old_results(work);
     }
+    std::set<std::string> divisions;
+    std::ranges::transform(plan.divisions, std::inserter(divisions, divisions.end()), &Division::name);
+    work.repairs.keep_only(divisions);
+    if (!stream.has_suspended())
+        forget_other_divisions(stream, divisions);
 
     for (const Division& division : plan.divisions) {
         const bool goes_on = is_under_way(work, division);
@@ -198,16 +171,7 @@ void review_definitions(const Workplace& work) {
         std::set<std::string> changed = changed_definitions(stream, plan, division);
         if (!goes_on || !changed.empty())
             work.repairs.abandon(division.name);
-        for (const Output& output : division.outputs) {
-            const Phenomenon& definition = plan.phenomena[output.phenomenon];
-            StoredPart& part = stream.parts[{division.name, definition.name()}];
-            if (definition.kind() == Kind::state && part.beginning.at != distant_past &&
-                std::ranges::count(part.nodes, output.label) == 0 &&
-                adopt_open_rows(work, division, output, part.beginning.at)) {
-                part.nodes.push_back(output.label);
-                store_parts(stream);
-            }
-        }
+
         if (!changed.empty() && stream.has_run())
             work.repairs.add({division.name, Cause::definitions, std::move(changed)});
         else if (!changed.empty() || count_parts(stream, plan, division) != division.definitions.size())

@@ -10,7 +10,7 @@ void InexactRepairs::add(const std::string& entity, Time horizon) {
     latest_horizon = std::max(latest_horizon, horizon);
 }
 
-void InexactRepairs::report_once(const Stream& stream) {
+void InexactRepairs::report_once(const Stream& stream, bool is_rewind) {
     if (entities.empty())
         return;
     const auto named = entities.upper_bound("");
@@ -18,8 +18,9 @@ void InexactRepairs::report_once(const Stream& stream) {
     if (entities.size() > 1)
         whose += " and " + std::to_string(entities.size() - 1) + " more";
     report(WARNING, "the repair of stream " + quoted(stream.name) + whose + " may be inexact",
-           "Keep input for longer than rows can be late.",
-           "Late input can bear on rows that were purged, from before " + time_text(latest_horizon) +
+           is_rewind ? "" : "Keep input for longer than rows can be late.",
+           (is_rewind ? "What held at that time can depend" : "Late input can bear") +
+               std::string(" on rows that were purged, from before ") + time_text(latest_horizon) +
                ". Detections that reach back to then may differ from those of a run on all the input.");
     count_inexact_repairs(stream, std::ssize(entities));
     *this = {};

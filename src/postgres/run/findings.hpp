@@ -18,7 +18,7 @@ public:
     void add(const std::string& entity, Time horizon);
 
     // Warns of those that were added, and counts them in the catalogue.
-    void report_once(const Stream& stream);
+    void report_once(const Stream& stream, bool is_rewind);
 
 private:
     std::set<std::string> entities;

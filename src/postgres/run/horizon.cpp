@@ -13,6 +13,12 @@ public:
     Reviewer(const Stream& of_stream, StoredPhenomenon& stored, const InputView& its_view)
         : stream(of_stream), input(stored), view(its_view), tally(input) {}
 
+    // It comes before the horizon is moved.
+    void recall_days_of(const Notes& notes) {
+        if (!notes.arrivals.empty())
+            days_before = tally.days(notes.arrivals.begin()->first);
+    }
+
     // Rows were purged if, since the horizon, more have been deleted than remain up to the last of them.
     Time last_purged_row(const std::vector<DayCount>& deletions) const {
         if (deletions.empty())
@@ -49,9 +55,7 @@ public:
         const Time sealed = input.horizon.sealed_before;
         const Time day = start_of_day(earlier_by(sealed, 1));
         if (has_moved) {
-            for (const auto& [start, removed] : notes.removed)
-                if (start_of_day(input.horizon.shown) <= start && start <= day)
-                    tally.note_missing(start, removed.rows);
+            count_arrivals_after_horizon(notes, day);
         } else if (notes.days.contains(day) && next_midnight(day) > sealed) {
             tally.add_read({*notes.days.find(day)});
         }
@@ -140,12 +144,28 @@ public:
     }
 
 private:
+    // The horizon has just moved into the day, and the rows after it have been counted as present. Those
+    // that came late have not been read before, so they are none of the rows that the day lacks.
+    void count_arrivals_after_horizon(const Notes& notes, Time day) const {
+        const auto arrivals = notes.arrivals.find(day);
+        if (arrivals == notes.arrivals.end())
+            return;
+        const TalliedDay tallied = tally.days(day)[day];
+        const Time horizon = input.horizon.sealed_before;
+        const std::int64_t sealed =
+            notes.earliest_written() >= horizon ? 0 : count_days(view, day, horizon)[day].rows;
+        if (const std::int64_t after = std::min(arrivals->second - sealed, tallied.present.rows); after > 0)
+            tally.note_missing(day, (days_before.contains(day) ? days_before.at(day).once_read : 0) + after -
+                                        tallied.present.rows);
+    }
+
     Time first_open() const { return std::max(input.horizon.sealed_before, stream.since); }
 
     const Stream& stream;
     StoredPhenomenon& input;
     const InputView& view;
     Tally tally;
+    std::map<Time, TalliedDay> days_before;
 };
 
 } // namespace
@@ -153,7 +173,8 @@ private:
 Time review_horizon(const Stream& stream, StoredPhenomenon& input, const InputView& view,
                     const HorizonReview& review) {
     const Notes& notes = review.notes;
-    const Reviewer reviewer(stream, input, view);
+    Reviewer reviewer(stream, input, view);
+    reviewer.recall_days_of(notes);
     const Horizon before = input.horizon;
     move_horizon_past(stream, input, view, notes.lost);
     move_horizon_to_row(stream, input, view, reviewer.last_purged_row(notes.deletions));

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "language/fingerprint.hpp"
 #include "postgres/batch/memory_store.hpp"
 #include "postgres/batch/repair_pass.hpp"
 #include "postgres/run/definition_changes.hpp"
@@ -55,7 +56,7 @@ public:
         for_each_stored("SELECT entity, state, NULL::timestamptz FROM phen_catalog.working_memory", whose,
                         [&](const std::string& entity, Archive archive, Time /*until*/) {
                             const std::string bytes = renamed(std::move(archive), entity, renames, 1);
-                            add(store.codec.decode_memory(no_value, bytes), renames);
+                            add(store.codec.decode_memory(no_value, bytes), renames, !source.empty());
                         });
         for_each_stored("SELECT entity, state, until FROM phen_catalog.history", whose,
                         [&](const std::string& entity, Archive archive, Time until) {
@@ -68,6 +69,7 @@ public:
     void write() {
         for (auto& [entity, arrived] : memories) {
             const ScopedContext entity_memory;
+            keep_starts(arrived);
             const MemoryStore::Stored stored = store.load({&entity, 1}).front();
             WorkingMemory memory =
                 store.decode(entity, stored).value_or(empty_memory(division, window_start()));
@@ -102,11 +104,15 @@ private:
         archive.texts.push_back(entity);
         ArchiveWriter writer(archive.time);
         for (Section& section : archive.sections) {
+            std::erase_if(section.aliases,
+                          [&](const Alias& alias) { return !renames.contains(alias.label); });
+            for (Alias& alias : section.aliases)
+                alias.label = renames.at(alias.label);
             const auto name = renames.find(section.identity);
-            if (name == renames.end())
+            if (name == renames.end() && section.aliases.empty())
                 continue;
-            section.identity = name->second;
-            section.aliases.clear();
+            // Nothing but a definition's results is taken from a node that does not move.
+            section.identity = name != renames.end() ? name->second : 0;
             // Its other operands have a column only if they are divided.
             if (const auto node = store.codec.node_of(section.identity);
                 node && division.nodes[*node].method == Method::seam)
@@ -139,6 +145,33 @@ private:
                    : memories.emplace(entity, empty_memory(division, open_end)).first->second;
     }
 
+    // Entities may have got to different times, where a merged node has one. If the repair can work out from
+    // the history what the node kept at any time, that is the window's. Any other waits for the slowest.
+    bool follows_from_history(const PlanNode& node) const {
+        return node.method != Method::own && node.method != Method::seam &&
+               std::ranges::none_of(
+                   node.operands, [&](const Operand& operand) { return division.nodes[operand.node].dense; });
+    }
+
+    // An interval that a slow entity had not settled must still keep its start.
+    void keep_starts(WorkingMemory& memory) const {
+        for (const Output& definition : division.definitions) {
+            const PlanNode& node = division.nodes[definition.node];
+            NodeMemory& own = memory.nodes[definition.node];
+            if (own.from == open_end || node.kind() != Kind::state || node.method != Method::pointwise ||
+                !follows_from_history(node))
+                continue;
+            for (Row row : memory.definitions[definition.place].reported) {
+                const Key head = row.key;
+                for (std::size_t column = 0; column < head.size(); ++column)
+                    row.key[definition.columns[column]] = head[column];
+                clip_before(row.spans, own.from);
+                own.stems.push_back(std::move(row));
+            }
+            normalise(own.stems, Kind::state);
+        }
+    }
+
     // The bytes of two notes for the same times can follow one another.
     static void add_notes(std::vector<Note>& notes, const std::vector<Note>& more) {
         for (const Note& note : more) {
@@ -151,7 +184,7 @@ private:
         }
     }
 
-    void add(WorkingMemory memory, const Renames& renames) {
+    void add(WorkingMemory memory, const Renames& renames, bool is_merge) {
         bring_up_to(memory, window_start(), division.total_reach);
         std::set<Value> entities;
         const auto share_of = [&](Value entity) -> WorkingMemory& {
@@ -180,7 +213,9 @@ private:
             if (const std::optional<std::size_t> node = store.codec.node_of(identity))
                 for (const Value entity : entities) {
                     NodeMemory& share = memory_of(entity).nodes[*node];
-                    share.from = std::min(share.from, memory.nodes[*node].from);
+                    share.from = is_merge && follows_from_history(division.nodes[*node])
+                                     ? window_start()
+                                     : std::min(share.from, memory.nodes[*node].from);
                     add_notes(share.notes, memory.nodes[*node].notes);
                 }
     }
@@ -235,9 +270,11 @@ bool copy_beginnings(const Workplace& work, StoredParts& arrivals) {
     return !arrivals.empty();
 }
 
-// For each division that some come from. Fills in their new parts.
-std::map<std::string, Renames> renames_into(Stream& stream, const Plan& plan, const Division& division,
-                                            StoredParts& arrivals) {
+// These two give the renames from each division that something comes from, and fill in the new parts.
+std::map<std::string, Renames> renames_of_definitions(const Workplace& work, const Division& division,
+                                                      StoredParts& arrivals) {
+    Stream& stream = work.stream;
+    const Plan& plan = work.compiled.plan;
     std::map<std::string, Renames> renames;
     std::vector<bool> is_new = new_nodes(stream, division);
     for (const Output& definition : division.definitions) {
@@ -264,27 +301,56 @@ std::map<std::string, Renames> renames_into(Stream& stream, const Plan& plan, co
     return renames;
 }
 
-} // namespace
+std::map<std::string, Renames> renames_of_results(const Workplace& work, const Division& division,
+                                                  StoredParts& arrivals) {
+    std::map<std::string, Renames> renames;
+    for (const Output& definition : division.definitions) {
+        const std::string& name = work.compiled.plan.phenomena[definition.phenomenon].name();
+        const StoredPart& own = work.stream.parts[{division.name, name}];
+        if (own.beginning.at == distant_past || std::ranges::count(own.nodes, definition.label) > 0)
+            continue;
+        const auto origin = std::ranges::find_if(work.stream.parts, [&](const StoredParts::value_type& part) {
+            return !part.second.nodes.empty() && have_same_head(part.second.nodes[0], definition.label);
+        });
+        if (origin == work.stream.parts.end())
+            continue;
+        work.repairs.abandon(origin->first.first);
+        work.repairs.abandon(division.name);
+        renames[origin->first.first].emplace(origin->second.nodes[0], definition.label);
+        arrivals[{division.name, name}] = {0, std::nullopt, {definition.label}, own.beginning};
+    }
+    return renames;
+}
 
-void migrate_definitions(const Workplace& work) {
-    Stream& stream = work.stream;
-    StoredParts arrivals;
-    if (work.compiled.plan.divisions.empty() || !copy_beginnings(work, arrivals))
-        return;
-    work.compiled = compile_for_run(stream);
-
-    // Writing a division drops what it no longer has a use for, so all are read first.
-    BatchContext context(stream, work.compiled);
+// Writing a division drops what it no longer has a use for, so all are read first.
+template <typename ChooseRenames>
+void copy_state(const Workplace& work, StoredParts& arrivals, ChooseRenames choose_renames) {
+    BatchContext context(work.stream, work.compiled);
     std::deque<Arrival> copies;
     for (const Division& division : context.plan.divisions) {
         Arrival& copy = copies.emplace_back(context, division);
-        for (const auto& [source, renames] : renames_into(stream, context.plan, division, arrivals))
+        for (const auto& [source, renames] : choose_renames(work, division, arrivals))
             copy.take_from(source, renames);
     }
     std::ranges::for_each(copies, &Arrival::write);
     for (auto& [names, part] : arrivals)
-        stream.parts[names] = std::move(part);
-    store_parts(stream);
+        work.stream.parts[names] = std::move(part);
+    store_parts(work.stream);
+}
+
+} // namespace
+
+void migrate_definitions(const Workplace& work) {
+    StoredParts arrivals;
+    if (work.compiled.plan.divisions.empty() || !copy_beginnings(work, arrivals))
+        return;
+    work.compiled = compile_for_run(work.stream);
+    copy_state(work, arrivals, renames_of_definitions);
+}
+
+void migrate_old_results(const Workplace& work) {
+    StoredParts arrivals;
+    copy_state(work, arrivals, renames_of_results);
 }
 
 } // namespace phen

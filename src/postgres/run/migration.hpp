@@ -11,7 +11,11 @@
 
 namespace phen {
 
-// It comes before beginnings are chosen, and may compile the stream again.
+// For definitions whose text is the same. It comes before beginnings are chosen, and may compile the stream
+// again.
 void migrate_definitions(const Workplace& work);
+
+// For those with a new text, once their beginnings are chosen: what the old text gave.
+void migrate_old_results(const Workplace& work);
 
 } // namespace phen

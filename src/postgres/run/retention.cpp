@@ -1,9 +1,21 @@
 #include "postgres/run/retention.hpp"
 
+#include "engine/operators/operator.hpp"
 #include "postgres/run/horizon.hpp"
 #include "postgres/run/purge.hpp"
 
 namespace phen {
+namespace {
+
+// A node that resumes at the horizon may need what ended just before it, and so may each node above it.
+Duration margin_of(const Division& division, Duration tick) {
+    Duration margin = later_by(division.total_reach, std::max<Duration>(tick, 1));
+    for (const PlanNode& node : division.nodes)
+        margin = later_by(margin, upkeep_of(node).latest_floor(node, 0));
+    return margin;
+}
+
+} // namespace
 
 void apply_retention(const Workplace& work, bool is_scheduled) {
     Stream& stream = work.stream;
@@ -28,12 +40,11 @@ void apply_retention(const Workplace& work, bool is_scheduled) {
                       {edge, has_moved, has_moved || !is_scheduled});
     if (!has_moved)
         return;
-    // A node that resumes at the horizon may need what ended just before it.
     for (const Division& division : plan.divisions)
         execute_on_catalogue(
             "DELETE FROM phen_catalog.history WHERE stream_id = $1 AND division = $2 AND until < $3",
             {sql_integer(stream.id), sql_text(division.name),
-             sql_time(earlier_by(edge, later_by(division.total_reach, std::max<Duration>(stream.tick, 1))))});
+             sql_time(earlier_by(edge, margin_of(division, stream.tick)))});
     stream.trimmed_before = edge;
     store_clock(stream);
 }

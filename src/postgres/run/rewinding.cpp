@@ -38,7 +38,9 @@ public:
 private:
     void take_in(const Checkpoint& checkpoint, const std::string& entity) {
         repair.read_from = std::min(repair.read_from, checkpoint.restart);
-        if (checkpoint.is_inexact)
+        // Any other change takes effect from the horizon on, and so promises nothing about the time before
+        // it.
+        if (checkpoint.is_inexact && (repair.cause == Cause::late_rows || repair.cause == Cause::rewind))
             work.inexact.add(entity, std::ranges::max(pass.scope.horizons));
     }
 

@@ -106,7 +106,7 @@ bool Run::try_batch(Stream& stream) {
         }
         InexactRepairs inexact;
         has_more = advance({stream, compiled, repairs, counts, inexact});
-        inexact.report_once(stream);
+        inexact.report_once(stream, goal == Goal::rewind);
     }
     repairs.store();
     ++batches;

@@ -166,7 +166,8 @@ void add_counts(Notes& notes, const SqlRow& row) {
     const std::vector<std::int64_t> rows = row.numbers(day_rows_column);
     for (std::size_t i = 0; i < std::min(ends.size(), rows.size()); ++i) {
         notes.days[start_of_day(ends[i])].add({rows[i], {open_end, ends[i]}});
-        notes.removed[start_of_day(ends[i])].rows += std::max<std::int64_t>(-rows[i], 0);
+        if (rows[i] > 0)
+            notes.arrivals[start_of_day(ends[i])] += rows[i];
     }
 }
 

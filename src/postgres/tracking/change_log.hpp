@@ -52,7 +52,7 @@ struct Notes : NotedTotals {
     std::map<Time, LateRows> deleted;
 
     DayCounts days;
-    DayCounts removed; // by the transactions that took more from a day than they added
+    std::map<Time, std::int64_t> arrivals; // by day, of the transactions that added more to it than they took
     std::int64_t inserted = 0;
     std::vector<DayCount> deletions; // one for each transaction
 

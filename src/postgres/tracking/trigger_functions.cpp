@@ -232,7 +232,7 @@ void note_update(FunctionCallInfo fcinfo, const CallSite& site) {
         taker.note_new_end(new_entity, before->end, after->end);
     } else {
         taker.note_removed_row(old_entity, before);
-        taker.note_new_row(new_entity, after, false);
+        taker.note_new_row(new_entity, after, !before || before->start >= site.input->source.window_start);
     }
 }
 

@@ -51,6 +51,11 @@ class Birth:
             results[values] = result if kind == "dynamic" else result & exactly(upto(self.clock.floor(until)))
         return results
 
+    def with_doubtful_joins(self, facts: Facts) -> Facts:
+        """As a definition with no entity sees them: for it, any entity's row is the first."""
+        joins = {values: bridge.maybe for values, bridge in self.bridges.items()}
+        return {values: Bounds(sure & ~joins.get(values, 0), maybe) for values, (sure, maybe) in facts.items()}
+
     def cut(self, result: Result, times: Bounds) -> Result:
         return restrict(self.kind, result, times, self.tick)
 
@@ -80,7 +85,8 @@ class Birth:
 
         earliest, latest = self.first_row(values, outline, until)
         begins = first(new.sure)
-        is_sure = not edge.cells & ~old.sure and begins == first(new.maybe) <= earliest and begins != OPEN
+        # One that ends on the first tick after the horizon may count as closed there.
+        is_sure = not between(edge.cell, edge.high + bool(self.clock.resolution)) & ~old.sure and begins == first(new.maybe) <= earliest and begins != OPEN
         sure = between(edge.cell, begins) if is_sure else 0
         if latest == OPEN:  # until there is a first row, the interval may wait for it
             bridge = Bounds(sure, between(edge.cell, begins))

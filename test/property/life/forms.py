@@ -78,8 +78,8 @@ def neighbours(form: Form) -> Bounds:
 def holding(form: Form, durations: Durations) -> Bounds:
     """Both `S with c`, whose duration is 0, and `E over d with c`."""
     result = NOTHING
-    for time in range(min(first(form.unsure), *(item.start for item in form.items), form.now + 1), form.now + 1):
-        lengths = durations(max(time - LONGEST, EARLIEST), time)
+    for time in range(min(first(form.unsure | form.lapses), *(item.start for item in form.items), form.now + 1), form.now + 1):
+        lengths = durations(max(time - LONGEST, EARLIEST), time + 1)
         recent = between(max(time - max(lengths), EARLIEST), time + 1)
         choices = [[item for item in form.items if item.start <= time < item.end + length] for length in lengths]
         verdict = reduce(Bounds.either, (form.passes(items, recent) if items else NOTHING for items in choices))

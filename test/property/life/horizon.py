@@ -39,12 +39,13 @@ class Horizon:
         self.end_of_tick = end_of_tick  # a horizon seals its whole tick
         self.options: set[Range] = {(NEVER, NEVER)}
         self.deleted: list[Mark] = []  # since the horizon
+        self.last_beside: dict[float, float] = {}  # for each, the last row of its transaction
         self.was_retained = False
         self.was_crossed = False  # by an interval that was then lost, and must come back too
 
     def copy(self) -> "Horizon":
         other = copy(self)
-        other.options, other.deleted = set(self.options), list(self.deleted)
+        other.options, other.deleted, other.last_beside = set(self.options), list(self.deleted), dict(self.last_beside)
         return other
 
     @property
@@ -76,6 +77,8 @@ class Horizon:
         `to_come` are the rows that later transactions deleted before that run.
         """
         self.deleted += [mark if mark.time < window else mark.blurred() for mark in rows]
+        for mark in rows:
+            self.last_beside[mark.time] = max(self.last_beside.get(mark.time, NEVER), *(other.time for other in rows))
         candidates = last_times(rows) | last_times([mark for mark in rows if mark.time < window])
         # An earlier transaction's last row is still the last that was deleted.
         earlier = {mark.time for mark in self.deleted if mark.time > min(candidates)} - candidates
@@ -86,7 +89,8 @@ class Horizon:
             remain_at_most = max(most(table, low, time) for table in tables)
             if most([*self.deleted, *to_come], low, float("inf")) > remain_at_least:
                 options.add((max(low, target), max(high, target)))
-            if time in candidates and fewest(self.deleted, self.end_of_tick(high), target) <= remain_at_most:
+            counted = [mark for mark in self.deleted if mark in rows or self.last_beside[mark.time] <= time]
+            if time in candidates and fewest(counted, self.end_of_tick(high), target) <= remain_at_most:
                 options.add((low, high))
         if options != self.options:
             moved_to = min(low for low, _ in options - self.options or options)
@@ -99,7 +103,7 @@ class Horizon:
             self.deleted = [mark.blurred() for mark in self.deleted]
 
     def retain(self, target: float, is_optional: bool) -> None:
-        self.was_retained |= target > self.low
+        self.was_retained = True
         self.advance({target, NEVER} if is_optional else {target})
 
     def reload(self, missing: Sequence[Mark], returned: Sequence[Mark], retained: float | None) -> None:
@@ -128,7 +132,7 @@ class Horizon:
             if must_go_on and gone:
                 at_least = day
         furthest = max(furthest, NEVER if retained is None else retained)
-        if furthest >= high or midnight(furthest) == midnight(low) == midnight(high) != furthest:
+        if furthest >= high or midnight(furthest) == midnight(low) == midnight(high) != furthest != retained:
             return [option]
         if at_least is not None:
             return [(furthest, max(furthest, at_least))]

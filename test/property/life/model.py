@@ -51,6 +51,7 @@ class Model:
         self.until: float = NEVER
         self.conditions: dict[str, set[tuple]] = {}
         self.pasts: dict[str, Past] = {}
+        self.unused: set[str] = set()  # hidden definitions that nothing needs, and that therefore hold nothing
         self.staleness = Staleness()
         self.cuts = 0  # the cells in which a horizon or a window has lain
 
@@ -174,7 +175,7 @@ class Model:
         if not self.follows and self.until != NEVER:
             for name in self.edited:
                 # It is surely stale if a definition that was there has rows between its horizon and the window.
-                users = [past for past in self.pasts.values() if name in past.outline.uses]
+                users = [past for user, past in self.pasts.items() if name in past.outline.uses and user not in self.unused]
                 is_owed = news.edits[name] and any(self.has_open_past(past, news.window) for past in users)
                 staleness.note(name, self.timeline.real(news.window.kept) if is_owed else None)
             for name, table in self.tables.items():
@@ -189,7 +190,7 @@ class Model:
             if self.follows or call.procedure != "run" or not self.is_used(name):
                 staleness.release(name, OPEN)
             else:
-                staleness.release(name, max(table.horizon.high for table in self.tables.values()))
+                staleness.release(name, max(table.end_of_tick(table.horizon.high) for table in self.tables.values()))
         if call == Call("refresh", None):
             staleness.allowed.clear()
 
@@ -205,7 +206,7 @@ class Model:
             edge = self.edge(*table.reach)
             self.cuts |= edge.cells | news.window.cells
             if any(past.outline.has_duration for past in self.pasts.values()):
-                self.cuts |= between(edge.cell, edge.high + LONGEST)
+                self.cuts |= between(edge.cell, edge.high + LONGEST) | between(news.window.cell, news.window.high + LONGEST)
             table.ledger.record(news.changes[name], edge, news.window, news.follows, edge)
             if news.reread_after is not None:
                 table.ledger.reread(edge, max(edge.high, news.reread_after))
@@ -214,15 +215,16 @@ class Model:
         former, self.pasts, rewritten = self.pasts, {}, set()
         for name, outline in self.outlines.items():
             edge = self.edge(*map(max, zip(*(self.tables[source].reach for source in outline.inputs))))
-            past = None if name in self.dropped else former.get(name)
+            past = None if name in self.dropped or name in self.unused else former.get(name)
             if past and definition_text(past.definition) == definition_text(outline.definition):
                 past.learn(outline, edge, news)
             else:
                 predecessor, past = past, Past(outline.definition, self.clock, self.domains)
-                shares_parts = any(outline.carriers & other.outline.carriers for other in former.values())
-                past.begin(outline, edge, news, predecessor, shares_parts)
+                sharers = [other for other in former.values() if outline.carriers & other.outline.carriers]
+                past.begin(outline, edge, news, predecessor, sharers)
                 rewritten.add(name)
             self.pasts[name] = past
+        self.unused = {name for name, each in self.definitions.items() if each.hidden and not self.is_used(name)}
         return rewritten
 
     def estimate(self, until: int, news: News | None = None) -> dict[str, Facts]:

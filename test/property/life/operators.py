@@ -133,7 +133,7 @@ def iterate(
 def filter_by_length(kind: str, operand: Result, test: str, durations: Durations, now: int, lapses: int) -> Result:
     def verdicts(span: Span) -> list[bool]:
         start, end = span
-        lengths = durations(start, min(end, now))
+        lengths = durations(start, min(end + 1, now))  # what ends on the horizon could still have gone on
         if end == OPEN:
             return [test == "greater" and now - start >= length for length in lengths]
         return [LENGTH_TESTS[test](end - start, length) for length in lengths]

@@ -41,6 +41,8 @@ class Oracle(Model):
         require("horizon", self.faults_of_horizon(report))
         require("clock", self.faults_of_clock(call, report, until))
         news = self.gather(call, until)
+        if call.procedure == "rewind":  # the window that a change applies from is then the new one
+            self.cuts |= self.edge(report.window_start - 1, report.window_start).cells
         self.note_staleness(call, news)
         rewritten = self.pass_on(news)
 
@@ -52,6 +54,8 @@ class Oracle(Model):
                 past.excuse(news)
         expected = self.estimate(until, news)
         for name, rows in report.tables.items():
+            # A change applies from the window on, and a window of one step starts just after the query time.
+            rows[:] = [row for row in rows if not report.query_time < row.start == report.window_start]
             self.inspect(name, rows, expected[name], until, name in rewritten)
         require("stale", self.staleness.faults(report.stale_inputs))
         require("retention", self.faults_of_purge(call, report))
@@ -104,7 +108,7 @@ class Oracle(Model):
 
     def count_warning(self, report: Report, news: News, until: int) -> None:
         self.tally["warnings"] += 1
-        if self.may_have_early_rows() or not any(news.late.values()):
+        if self.may_have_early_rows() or not any(news.late.values()) or report.query_time < self.shown.query_time:
             return
         self.tally["warnings of late rows"] += 1
         if report.tables:
@@ -135,8 +139,9 @@ class Oracle(Model):
         check("table", inspector.faults_against(expected, rows))
         if name in self.shown.tables and name not in self.dropped:
             before = self.shown.tables[name]
-            if past.outline.is_prompt or is_rewritten:
-                check("settled", inspector.faults_of_settled(before, rows, self.timeline.real(past.edge.cell)))
+            if (past.outline.is_prompt and not past.outline.may_wait) or is_rewritten:
+                seam = past.birth.edge.cells if past.birth else 0
+                check("settled", inspector.faults_of_settled(before, rows, self.timeline.real(past.edge.cell), seam))
             check("id", inspector.faults_of_ids(before, rows, meanwhile))
 
     def faults_of_purge(self, call: Call, report: Report) -> Iterator[str]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from formulas import ITERATIONS, RELATIONS, Constant, Definition, Formula, Parameter, Variable, walk
+from evaluator import scopes_of
+from formulas import FORMS, ITERATIONS, RELATIONS, Constant, Definition, Formula, Parameter, Variable, walk
 from life.estimator import is_pointwise, parameters_in
 
 # What these give for one time may be decided by later rows. So it is with complement, in discrete time.
 LOOKING_AHEAD = ("~>>", "filter", "neighbours", "over", *ITERATIONS, *RELATIONS)
+CARRYING = (*LOOKING_AHEAD, "~>", "for", "sliding")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,24 @@ def shape_of(formula: Formula) -> tuple:
     """The same for formulas that differ only in their variables."""
     terms = tuple(term for term in formula.terms if isinstance(term, Constant | Parameter))
     return formula.operator, formula.name, formula.seconds, terms, tuple(map(shape_of, formula.parts))
+
+
+def given_by(formula: Formula) -> set[Variable]:
+    own = [given_by(part) for part in formula.parts]
+    if formula.operator == "atom":
+        return {term for term in formula.terms if isinstance(term, Variable)}
+    if formula.operator in ("or", "union"):
+        return set.intersection(*own)
+    if formula.operator in ("and", "in", "intersection", *RELATIONS, *FORMS):
+        return set().union(*own)
+    return own[0] if own and formula.operator != "not" else set()
+
+
+def keeps_all_its_past(definition: Definition) -> bool:
+    """Whether a part that spans time takes a variable from beside it, so that nothing above it is ever settled."""
+    scopes = scopes_of(definition)
+    spanning = (part for part in walk(definition.body) if part.operator in CARRYING and part.operator not in FORMS)
+    return any(set(scopes[part].free) - given_by(part) for part in spanning)
 
 
 def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dict[str, Outline]:
@@ -57,9 +77,11 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             entity = None  # it may hold at every tick
         is_contested |= bool(everywhere) and not entity
         looks_ahead = any(p.operator in LOOKING_AHEAD or (is_discrete and p.operator == "complement") for p in parts)
-        looks_ahead |= any(p.kind != "dynamic" and any(q.kind == "dynamic" for q in p.parts) for p in parts)
+        has_dynamic_operand = any(p.kind != "dynamic" and any(q.kind == "dynamic" for q in p.parts) for p in parts)
+        looks_ahead |= has_dynamic_operand
         waits_for_operand = any(part.operator in LOOKING_AHEAD for part in parts if part is not definition.body)
-        waits_for_operand |= not all(below.is_prompt for below in lower)
+        waits_for_operand |= has_dynamic_operand or keeps_all_its_past(definition)
+        waits_for_operand |= any(below.may_wait or not below.is_prompt for below in lower)
         is_of_events = is_pointwise(definition.body) and all(atom.kind == "event" for atom in timed)
         outlines[name] = Outline(
             definition,
@@ -72,7 +94,7 @@ def outlines_of(definitions: Mapping[str, Definition], is_discrete: bool) -> dic
             waits_for_operand,
             any(part.operator == "complement" for part in parts),
             any(part.operator in ("for", "sliding") for part in parts),
-            frozenset(shape_of(part) for part in parts if part.operator in (*LOOKING_AHEAD, "~>", "for", "sliding")),
+            frozenset(shape_of(part) for part in parts if part.operator in CARRYING),
         )
     # An input has one column for its entity, so a definition that is divided by another may take it from the rest.
     return {name: replace(outline, entity=None) for name, outline in outlines.items()} if is_contested else outlines

@@ -7,7 +7,7 @@ horizon, and any change takes effect from there.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from evaluator import OPEN, Binding, Clock
 from formulas import Definition, Value, Variable
@@ -97,6 +97,12 @@ class LowerView:
                 self.revised[values] = known | times
                 self.original[values] = original.replacing(times, old if is_instantaneous else old.doubting(times))
 
+    def reopen(self, edge: Edge) -> None:
+        """The horizon has moved back, so what was revised may have been taken in."""
+        if self.kind != "dynamic":
+            for values, times in self.revised.items():
+                self.original[values] = self.original[values].doubting(times & after(edge.kept))
+
     def seen(self, facts: Facts, edge: Edge) -> Facts:
         seen = dict(facts)
         for values, times in self.revised.items():
@@ -122,25 +128,33 @@ class Past:
         self.results: Facts = {}
         self.is_newborn = True
 
-    def begin(self, outline: Outline, edge: Edge, news: News, predecessor: Past | None, shares_parts: bool) -> None:
+    def begin(self, outline: Outline, edge: Edge, news: News, predecessor: Past | None, sharers: list[Past]) -> None:
         self.outline, self.edge = outline, edge
         if edge.exists:
             old = predecessor and predecessor.results
-            self.birth = Birth(self.definition.body.kind, edge, old, self.clock, shares_parts)
-            if shares_parts:  # which carry on as they were, perhaps under other settings
+            self.birth = Birth(self.definition.body.kind, edge, old, self.clock, bool(sharers))
+            if sharers:  # the parts that it shares carry on as they were, perhaps under other settings
                 self.memory.for_all = edge.cells
         for name, kind in outline.uses.items():
             if name in news.ledgers:
                 self.ledgers[name] = news.ledgers[name].copy()
                 self.ledgers[name].reread(edge, edge.high)
             elif name in news.conditions:
-                self.conditions[name] = dict.fromkeys(news.conditions[name], ALWAYS)
+                view = self.conditions[name] = dict.fromkeys(news.conditions[name], ALWAYS)
+                for earlier in (other.conditions[name] for other in sharers if name in other.conditions):
+                    for values in view | earlier:
+                        times = view.get(values, NOTHING)
+                        view[values] = times.replacing(upto(edge.high), times.either(earlier.get(values, NOTHING)))
             else:
                 self.lower[name] = LowerView(kind)
 
     def learn(self, outline: Outline, edge: Edge, news: News) -> None:
         may_repair = news.may_repair or edge.low < self.edge.low
-        self.outline, self.edge = outline, edge
+        if edge.low < self.edge.low:
+            for view in self.lower.values():
+                view.reopen(edge)
+        self.outline, self.edge = replace(outline, may_wait=outline.may_wait or self.outline.may_wait), edge
+        outline = self.outline
         since = None if news.reread_after is None else max(edge.high, news.reread_after)
         for name, ledger in self.ledgers.items():
             ledger.record(news.changes[name], edge, news.window, news.follows, news.ledgers[name].horizon)
@@ -197,6 +211,8 @@ class Past:
             if news:
                 view.last = lower[name]
             facts[name] = view.seen(lower[name], edge)
+            if pasts[name].birth and view.kind == "state" and not self.outline.entity:
+                facts[name] = pasts[name].birth.with_doubtful_joins(facts[name])
 
         def evaluate(known: Mapping[str, Facts], ticking: Bounds = ALWAYS) -> Facts:
             def lapses(key: tuple, binding: Binding, operands: Sequence[Result]) -> int:

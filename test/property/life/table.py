@@ -17,6 +17,7 @@ class Table:
         self.reach = (NEVER, NEVER)  # the earliest and the latest that it may have been during the call
         self.peak = NEVER  # the latest that it may have been before the call moved it back
         self.may_have_reopened = False
+        self.unseen = NEVER  # the last row that went while nothing read the table, which may be noticed later
         self.ledger = Ledger(kind, clock)
 
         self.seen: dict[int, Row] = {}  # the rows at the last call
@@ -104,7 +105,12 @@ class Table:
         horizon, before = self.horizon, set(self.horizon.options)
         self.apply_removals(window, is_used)
         if not is_used:
+            self.unseen = max(self.unseen, horizon.high if horizon.options != before else NEVER)
             horizon.options |= before
+        elif self.unseen != NEVER:
+            first_left = min((mark.time for mark in self.marks(self.rows.values()) if mark.time > self.unseen), default=window)
+            horizon.options |= {(low, max(high, min(first_left, window) - 1)) for low, high in horizon.options}
+            self.unseen = NEVER
 
         for number, old, new in self.changes():
             self.returned.pop(number, None)
@@ -114,6 +120,8 @@ class Table:
             for mark in self.marks([new] if new else []):
                 if mark.time <= horizon.high:
                     self.returned[number] = mark.time <= horizon.low and old is None and is_used
+        unseen = (row for rows, _ in self.removals for n, row in rows.items() if n not in self.seen)
+        self.missing += self.marks(unseen, False)  # which came and went, and may have been counted
         returned = [mark for n, surely in self.returned.items() for mark in self.marks([self.rows[n]], surely)]
         # Intervals that come across the horizon may make the days that they span whole again.
         across = (row for n, row in self.rows.items() if n not in self.read and is_usable(self.kind, row))

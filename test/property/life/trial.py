@@ -21,6 +21,7 @@ class Outcome:
     kind: str = ""  # of the fault, if there is one
     lines: list[str] = field(default_factory=list)
     tally: Counter[str] = field(default_factory=Counter)
+    steps: int | None = None  # that were judged, up to the fault
 
     @property
     def nature(self) -> tuple[str, list[str]]:
@@ -57,7 +58,7 @@ def judge(story: Story, output: str, error: str) -> Outcome:
             kind, *details = fault.args
             place = f"{kind} fault {'by' if kind == 'error' else 'at'} step {index}, {summary(step)}"
             context = [f"horizons: {oracle.describe_horizons()}", *map(definition_text, oracle.definitions.values())]
-            return Outcome(kind, [place, *details, *context], oracle.tally)
+            return Outcome(kind, [place, *details, *context], oracle.tally, None if kind == "error" else index + 1)
         except Exception:  # such as a time far outside the story; the seed must not be lost
             return Outcome("oracle", [f"the oracle broke at step {index}", *traceback.format_exc().splitlines()])
     return Outcome("error", error.splitlines()[-6:]) if error else Outcome(tally=oracle.tally)
@@ -103,8 +104,12 @@ def annotated(story: Story) -> Iterator[str]:
 def smaller(step: Step) -> Iterator[Step | None]:
     yield None
     if isinstance(step, Insert) and len(step.rows) > 1:
-        for number in step.rows:
-            yield replace(step, rows={n: row for n, row in step.rows.items() if n != number})
+        rows = list(step.rows.items())
+        size = len(rows) // 2
+        while size:
+            for start in range(0, len(rows), size):
+                yield replace(step, rows=dict(rows[:start] + rows[start + size :]))
+            size //= 2
     elif isinstance(step, Define) and len(step.definitions) > 1:
         for definition in step.definitions:
             yield Define(tuple(other for other in step.definitions if other is not definition))
@@ -129,7 +134,7 @@ def shrink(story: Story, database: str) -> tuple[Story, Outcome]:
     """Drops steps, rows and definitions while a fault of the same kind stays."""
     (outcome,) = play([story], database)
 
-    size = None
+    story, size = replace(story, steps=story.steps[: outcome.steps]), None
     while outcome.kind and size != (size := len(sql_of(story))):
         index = len(story.steps) - 1
         while index >= 0:

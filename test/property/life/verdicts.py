@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from evaluator import OPEN
-from life.bounds import Facts, Result, between, bit, each, first, last, nothing, runs
+from life.bounds import Facts, Result, between, bit, each, first, last, nothing, runs, widen
 from life.operators import intervals_of, span_of
 from life.timeline import Timeline
 
@@ -73,7 +73,8 @@ class Inspector:
         if self.kind == "event":
             return bool(start & bounds.maybe)
         if self.kind == "dynamic":
-            return self.span(row) in bounds.sure or any(start & a and end & b for a, b in bounds.doubtful)
+            is_cut = end.bit_count() == 2  # within a cell, where the bounds know of no end
+            return self.span(row) in bounds.sure or any(start & a and (end & b or is_cut) for a, b in bounds.doubtful)
         is_known = first(start) <= self.now and (row.end == OPEN or first(end) <= self.now)
         # The bounds say nothing of a part of a cell, which is left where a horizon or a window cuts one.
         return is_known and not self.cells(last(start), first(end)) & ~bounds.maybe
@@ -81,7 +82,7 @@ class Inspector:
     def missing(self, bounds: Result, rows: Sequence[Detection]) -> list[tuple]:
         if self.kind != "state":
             return sorted(intervals_of(self.kind, bounds, self.now).sure - set(map(self.span, rows)))
-        held = [self.cells(self.timeline.ceiling(row.start), self.timeline.floor(row.end)) for row in rows]
+        held = [self.cells(self.timeline.floor(row.start), self.timeline.ceiling(row.end)) for row in rows]
         return [span_of(run, self.now) for run in runs(bounds.sure) if all(run & ~cells for cells in held)]
 
     def outline(self, bounds: Result) -> str:
@@ -94,8 +95,13 @@ class Inspector:
             sure, maybe = ([span_of(r, self.now) for r in runs(c)] for c in (bounds.sure, bounds.maybe & ~bounds.sure))
         return f"{sure}" + (f", and perhaps {maybe}" if maybe else "")
 
-    def faults_of_settled(self, before: list[Detection], rows: list[Detection], horizon: float) -> Iterator[str]:
+    def faults_of_settled(
+        self, before: list[Detection], rows: list[Detection], horizon: float, seam: int
+    ) -> Iterator[str]:
+        """An interval that was waiting to be joined to a new text's may yet end in one of the cells of `seam`."""
         old, new = ({row for row in table if row.end < horizon} for table in (before, rows))
+        waiting = {row.id for row in before if row.end == OPEN}
+        new -= {row for row in new if row.id in waiting and self.around(row.end) & widen(seam, 2)}
         yield from (f"was settled, and is gone: {self.describe(row)}" for row in sorted(old - new))
         yield from (f"is new before the horizon: {self.describe(row)}" for row in sorted(new - old))
 
