@@ -88,8 +88,7 @@ constexpr std::array lengths{"m", "metres", "meters", "dm", "ft", "feet"};
 
 // "position_time" is a time, but "position_type" is no type of ship.
 bool may_qualify(std::string_view prefix, Role role) {
-    const bool describes_vessel = role == Role::mmsi || (role >= Role::name && role <= Role::to_starboard);
-    return !describes_vessel || is_among(prefix, "ais vessel ship properties");
+    return !describes_vessel(role) || is_among(prefix, "ais vessel ship properties");
 }
 
 std::optional<Suggestion> look_up(std::string_view word, int affixes_left) {

@@ -34,7 +34,4 @@ struct Layout {
 // A table may lack positions if it is a list of particulars, and times if it is that or is live.
 Layout find_layout(const Table& table, const Format& format);
 
-// For the summary: the columns that are read, and those that are not.
-std::vector<std::string> describe(const Layout& layout, const Table& table);
-
 } // namespace phen::load

@@ -74,7 +74,6 @@ void find_course_units(const Table& table, Layout& layout) {
 }
 
 double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout) {
-
     if (const std::optional<double> named = metres_per_unit_in(table.names[layout[Role::draught].front()]))
         return *named;
     if (!holds_whole_numbers(table, layout[Role::draught]))

@@ -1,6 +1,7 @@
 #include "load/delimited/delimited_reader.hpp"
 
 #include "load/bytes/lines.hpp"
+#include "load/columns/description.hpp"
 #include "load/columns/row_reader.hpp"
 #include "load/delimited/find_table.hpp"
 #include "load/delimited/one_column.hpp"

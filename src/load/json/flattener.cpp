@@ -56,7 +56,7 @@ std::size_t Flattener::child(std::size_t parent, std::string_view name) {
         node.locates = role == Role::lon || role == Role::lat;
         node.identifies = role == Role::mmsi && suggestion->confidence != Confidence::vague;
         node.is_time = role == Role::time;
-        node.describes_vessel = role == Role::mmsi || (role >= Role::name && role <= Role::to_starboard);
+        node.describes_vessel = describes_vessel(role);
     }
     return found->second;
 }

@@ -1,5 +1,6 @@
 #include "load/json/json_rows.hpp"
 
+#include "load/columns/description.hpp"
 #include "load/columns/vessel_column.hpp"
 #include "load/error.hpp"
 #include "load/values/text.hpp"

@@ -3,6 +3,7 @@
 #include "load/formats/formats.hpp"
 #include "load/live/backlog.hpp"
 #include "load/live/batch_writer.hpp"
+#include "load/live/feed.hpp"
 #include "load/live/stop.hpp"
 #include "load/values/text.hpp"
 

@@ -1,8 +1,6 @@
 // An orderly end on SIGTERM and SIGINT: the feed ends, and a few seconds are left to store what it has given.
 #pragma once
 
-#include "load/bytes/input.hpp"
-
 namespace phen::load {
 
 constexpr unsigned seconds_to_stop = 10;
@@ -16,7 +14,7 @@ void request_stop();
 // Whether those seconds are over. The statement that was then under way is cancelled.
 bool is_out_of_time();
 
-// Standard input as it arrives. After a request to stop it ends with the last whole line that is waiting.
-Input open_feed();
+// For poll: it is readable once a stop is requested.
+int stop_descriptor();
 
 } // namespace phen::load

@@ -44,6 +44,10 @@ enum class Role {
 
 constexpr std::size_t role_count = static_cast<std::size_t>(Role::second) + 1;
 
+constexpr bool describes_vessel(Role role) {
+    return role == Role::mmsi || (role >= Role::name && role <= Role::to_starboard);
+}
+
 constexpr double metres_per_foot = 0.3048;
 
 struct Format {
