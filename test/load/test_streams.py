@@ -28,9 +28,13 @@ class Run(LoadTest):
         self.assertEqual(sql(VOYAGES), VOYAGE)
 
     def test_a_failed_run_keeps_the_rows(self):
-        sql("DELETE FROM sea.settings WHERE name = 'gap_time'")
+        sql("SELECT phen_alter('sea', on_error => 'stop'); DELETE FROM sea.settings WHERE name = 'gap_time'")
         self.assertRegex(self.load(PLAIN, "--run", status=3), "recognition failed: .*gap_time")
         self.assertEqual(self.positions(), STORED)
+
+    def test_a_run_that_suspends_definitions_says_so_even_when_quiet(self):
+        sql("DELETE FROM sea.settings WHERE name = 'gap_time'")
+        self.assertRegex(self.assert_like_plain(PLAIN, "--run", "--quiet"), "(?s)goes on without .*gap_time")
 
 
 class Adopted(LoadTest):
