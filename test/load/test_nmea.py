@@ -35,6 +35,15 @@ class Sentences(LoadTest):
             "in brackets": f"[2024-03-15 10:20:30] {ONE}",
             "with a station": f"mast;15/03/2024 10:20:30 AM;7;{ONE}",
             "with a signal's strength": f"2024-03-15 10:20:30,-12,{ONE}",
+            "with a strength after a space": f"2024-03-15 10:20:30 -12 {ONE}",
+            "with a zone after a space": f"2024-03-15 05:20:30 -05 {ONE}",
+            "date and time in two fields": f"15.03.2024;10:20:30;{ONE}",
+            "in two quoted fields": f'"2024-03-15"\t"10:20:30"\t"{ONE}"',
+            "in two fields of figures": f"20240315,102030,{ONE}",
+            "with the MMSI": f"{WHEN},219000001,{ONE}",
+            "with a number after it": f"{ONE},2024-03-15 10:20:30,7",
+            "from a receiver without a clock": tags("s:mast,c:0") + f"{ONE},{WHEN}",
+            "in words": f"mast Fri, 15 Mar 2024 at 11:20:30 a.m. CET {ONE}",
             "in a table": f'time,sentence\n"2024-03-15 10:20:30","{ONE}"',
             "Unix time after": f"{ONE},{WHEN}",
             "Coast Guard": f"{ONE},s26052,d-102,T30.1,r003669945,{WHEN}",
@@ -51,8 +60,9 @@ class Sentences(LoadTest):
                 self.assertEqual(self.positions(), STORED[:1])
 
     def test_fractions_of_a_second(self):
-        self.load(lines("$" + checked("PGHP,1,2024,3,15,10,20,30,45,219,,,1,5D"), ONE, tags(f"c:{WHEN}500") + ONE))
-        self.assertEqual(self.positions("ts::time"), ["10:20:30.045", "10:20:30.5"])
+        self.load(lines("$" + checked("PGHP,1,2024,3,15,10,20,30,45,219,,,1,5D"), ONE, tags(f"c:{WHEN}500") + ONE,
+                        f"2024-03-15 10:20:30,750 INFO {ONE}"))
+        self.assertEqual(self.positions("ts::time"), ["10:20:30.045", "10:20:30.5", "10:20:30.75"])
 
     def test_a_time_serves_one_message(self):
         output = self.load(lines("$" + checked("PGHP,1,2024,3,15,10,20,30,0,219,,,1,5D"), ONE, sentence(position(219000002))))
@@ -63,6 +73,7 @@ class Sentences(LoadTest):
         for contents in lines(ONE), lines(*sentences(voyage())), lines(f"2024-03-15 10:20:30 EST {ONE}"):
             with self.case(contents):
                 self.assert_refused(contents, "the NMEA sentences have no times")
+        self.assert_refused(f"10:20:30 {ONE}", '"10:20:30" on line 1 is no date with a time of day')
 
     def test_a_loggers_day_and_month(self):
         self.assert_refused(f"01/02/2024 10:00:00 {ONE}", "--date-order")
@@ -169,6 +180,12 @@ class Parts(LoadTest):
         output = self.load(lines(*(tags(f"s:{n},c:{WHEN}") + self.parts(n)[part] for part in (0, 1) for n in range(1001))))
         self.assertIn("skipped 2: message with a part missing (lines 1, 1002)", output)
         self.assertEqual(self.destinations(), [f"{n}|A LONG WAY TO QUAY {n % 10}" for n in range(1, 1001)])
+
+    def test_the_remains_of_two_messages_are_not_joined(self):
+        output = self.load(lines(AT + self.parts(1)[0], tags(f"c:{WHEN + 61}") + self.parts(2)[1],
+                                 AT + self.parts(3)[0], tags(f"c:{WHEN + 60}") + self.parts(3)[1], AT + ONE))
+        self.assertIn("part missing (lines 1, 2)", output)
+        self.assertEqual(self.destinations(), ["3|A LONG WAY TO QUAY 3"])
 
     def test_parts_far_apart_are_not_joined(self):
         first, second = self.parts(1)

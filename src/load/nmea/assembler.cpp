@@ -19,7 +19,8 @@ bool may_be_same(std::size_t one, std::size_t another) {
 
 } // namespace
 
-std::optional<Assembled> Assembler::add(const Fragment& fragment, const Tags& tags, std::int64_t line) {
+std::optional<Assembled> Assembler::add(const Fragment& fragment, const Tags& tags,
+                                        std::optional<Instant> heard, std::int64_t line) {
     while (!unfinished_.empty() && line - unfinished_.front().line > most_lines_apart)
         give_up(unfinished_.begin());
     Identity identity{static_cast<std::size_t>(fragment.count), hash_unless_empty(tags.source),
@@ -28,7 +29,7 @@ std::optional<Assembled> Assembler::add(const Fragment& fragment, const Tags& ta
         boost::hash_combine(identity.message, hash_unless_empty(field));
     const auto part = static_cast<std::size_t>(fragment.number - 1);
 
-    auto message = continued_by(identity, part);
+    auto message = continued_by(identity, part, heard);
     if (message == unfinished_.end()) {
         // Only a group tells a part that is early from one whose first is lost.
         if (part > 0 && identity.group == 0) {
@@ -42,7 +43,7 @@ std::optional<Assembled> Assembler::add(const Fragment& fragment, const Tags& ta
             give_up(forerunner);
         else if (unfinished_.size() == most_unfinished)
             give_up(unfinished_.begin());
-        unfinished_.push_back({identity, line, "", {}});
+        unfinished_.push_back({identity, line, heard, "", {}});
         message = std::prev(unfinished_.end());
         message->parts.resize(static_cast<std::size_t>(fragment.count));
     }
@@ -58,12 +59,15 @@ std::optional<Assembled> Assembler::add(const Fragment& fragment, const Tags& ta
     return whole;
 }
 
-Assembler::Place Assembler::continued_by(const Identity& identity, std::size_t part) {
+Assembler::Place Assembler::continued_by(const Identity& identity, std::size_t part,
+                                         std::optional<Instant> heard) {
     for (auto message = unfinished_.rbegin(); message != unfinished_.rend(); ++message) {
         const Identity& other = message->identity;
         if (other.message != identity.message || !may_be_same(other.source, identity.source) ||
             !may_be_same(other.group, identity.group) || part >= message->parts.size() ||
             message->parts[part])
+            continue;
+        if (heard && message->heard && std::chrono::abs(*heard - *message->heard) > most_time_apart)
             continue;
         const bool shares_group = identity.group != 0 && other.group == identity.group;
         if (shares_group || (part > 0 && message->parts[part - 1]))

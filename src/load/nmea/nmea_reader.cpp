@@ -86,10 +86,11 @@ void NmeaReader::read_sentence(const NmeaLine& parsed, std::int64_t line, std::s
         intake_.skip_malformed(line, Reason::bad_checksum);
         break;
     case LineKind::ais:
-        const Tags tags = completed_tags(parsed, time);
+        const Tags tags = completed_tags(parsed, line, time);
         if (parsed.fragment.count == 1)
             take(parsed.fragment.payload, tags.time, line);
-        else if (const std::optional<Assembled> whole = assembler_.add(parsed.fragment, tags, line))
+        else if (const std::optional<Assembled> whole = assembler_.add(
+                     parsed.fragment, tags, parse_time(tags.time, intake_.format().time).day_first, line))
             take(whole->payload, whole->time, whole->line);
         break;
     }
@@ -115,7 +116,7 @@ std::string_view NmeaReader::time_of_group(std::string_view group) const {
     return {};
 }
 
-Tags NmeaReader::completed_tags(const NmeaLine& parsed, std::string_view time) {
+Tags NmeaReader::completed_tags(const NmeaLine& parsed, std::int64_t line, std::string_view time) {
     Tags tags = parsed.tags;
     const char* origin = from_tags;
     const auto fall_back = [&](const char* next_origin, const auto& find) {
@@ -125,17 +126,21 @@ Tags NmeaReader::completed_tags(const NmeaLine& parsed, std::string_view time) {
         }
     };
     const TimeFormat& format = intake_.format().time;
-    // --time-format is about a logger's own spelling, so it asks for the logger's times.
-    if (!format.pattern.empty() && !parse_time(tags.time, format))
+    // --time-format is about a logger's own spelling, so it asks for the logger's times. A receiver without a
+    // clock tags c:0.
+    if ((!format.pattern.empty() || tags.time.starts_with('0')) && !parse_time(tags.time, format))
         tags.time = {};
     if (!tags.group.empty())
         fall_back(from_tags, [&] { return time_of_group(tags.group); });
     fall_back(preamble_.origin, [&] { return std::string_view(preamble_.time); });
-    fall_back(from_after, [&] { return logged_time(parsed.after, format); });
-    fall_back(from_before, [&] { return logged_time(parsed.before, format); });
+    fall_back(from_after, [&] { return std::string_view(logged_ = logged_time(parsed.after, format)); });
+    fall_back(from_before, [&] { return std::string_view(logged_ = logged_time(parsed.before, format)); });
     fall_back(from_record, [&] { return time; });
     if (!tags.time.empty())
         origins_of_times_.insert(origin);
+    else if (untimely_.empty() && !(parsed.before.empty() && parsed.after.empty()))
+        untimely_ =
+            shown(parsed.before.empty() ? parsed.after : parsed.before) + " on line " + std::to_string(line);
     if (tags.source.empty() && parsed.fragment.count > 1)
         tags.source =
             preamble_.source.empty() ? station_after(parsed.after) : std::string_view(preamble_.source);
@@ -182,9 +187,11 @@ void NmeaReader::finish() {
         intake_.tally().findings = {"NMEA, with times from " + joined(origins, " and ")};
     else if (ais_messages_ > 0 && !intake_.format().is_live)
         throw InputError(
-            "the NMEA sentences have no times: there is no tag block with c:, no $PGHP line, and no "
-            "time before or after a sentence; --time-format reads other spellings, and --follow stamps "
-            "a live feed on arrival");
+            "the NMEA sentences have no times: there is no tag block with c:, no $PGHP line, and " +
+            (untimely_.empty()
+                 ? "no time before or after a sentence; "
+                 : untimely_ + " is no date with a time of day; --time-format reads other spellings, and ") +
+            "--follow stamps a live feed on arrival");
 }
 
 void read_nmea(Input& text, Intake& intake) {

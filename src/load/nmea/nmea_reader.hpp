@@ -31,12 +31,14 @@ private:
     void read_sentence(const NmeaLine& parsed, std::int64_t line, std::string_view time);
     void remember_group(const Tags& tags);
     std::string_view time_of_group(std::string_view group) const;
-    Tags completed_tags(const NmeaLine& parsed, std::string_view time);
+    Tags completed_tags(const NmeaLine& parsed, std::int64_t line, std::string_view time);
     void take(std::string_view payload, std::string_view time, std::int64_t line);
 
     Intake& intake_;
     Assembler assembler_;
     Preamble preamble_;
+    std::string logged_;   // the time beside the sentence being read
+    std::string untimely_; // the first text beside a sentence that gave no time
     GroupTimes group_times_, older_group_times_;
     std::set<const char*> origins_of_times_;
     std::int64_t ais_messages_ = 0;

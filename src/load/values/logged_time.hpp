@@ -7,6 +7,6 @@ namespace phen::load {
 
 // The longest run of words that is a date with a time of day, or a Unix time from 2001 on. Empty if there is
 // none.
-std::string_view logged_time(std::string_view text, const TimeFormat& format);
+std::string logged_time(std::string_view text, const TimeFormat& format);
 
 } // namespace phen::load

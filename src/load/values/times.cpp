@@ -3,6 +3,7 @@
 #include "load/values/numbers.hpp"
 #include "load/values/text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <ctime>
@@ -53,6 +54,11 @@ std::optional<hours> zone_offset(std::string_view word) {
         if (is_among(word, names))
             return hours(offset);
     return std::nullopt;
+}
+
+bool is_filler(std::string_view word) {
+    return is_among(word, "st nd rd th at of mon tue wed thu fri sat sun monday tuesday wednesday thursday "
+                          "friday saturday sunday");
 }
 
 // Reads figures and words in any order, and puts them together at the end.
@@ -212,9 +218,7 @@ private:
             month_ = number;
             return true;
         }
-        return is_among(word,
-                        "st nd rd th at of mon tue wed thu fri sat sun monday tuesday wednesday thursday "
-                        "friday saturday sunday");
+        return is_filler(word);
     }
 
     bool set_half_of_day(bool is_afternoon) {
@@ -283,6 +287,13 @@ Readings parse_time(std::string_view field, const TimeFormat& format) {
         return only(parse_by_pattern(field, format.pattern));
     const Readings written = TimeParser(field).readings(format.order);
     return written ? written : only(parse_epoch(field));
+}
+
+bool may_be_in_time(std::string_view text) {
+    const std::string word = lower_case({text.begin(), std::ranges::find_if_not(text, is_letter)});
+    if (word.size() < 2)
+        return word.empty() || is_among(word, "a p t z");
+    return is_among(word, "am pm") || zone_offset(word) || month_number(word) != 0 || is_filler(word);
 }
 
 bool is_time_of_day(std::string_view field) {

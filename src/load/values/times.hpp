@@ -29,6 +29,9 @@ struct Readings {
 
 Readings parse_time(std::string_view field, const TimeFormat& format);
 
+// False for text that starts with a word which no spelling of a time has. Far cheaper than parsing.
+bool may_be_in_time(std::string_view text);
+
 // Whether the field is a time of day and nothing more.
 bool is_time_of_day(std::string_view field);
 
