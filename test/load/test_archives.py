@@ -119,6 +119,8 @@ class Archives(LoadTest):
         for name, pack in [("gzip", gzip.compress), ("bzip2", bz2.compress), ("xz", lzma.compress),
                            ("zstd", lambda text: through("zstd", text)), ("pzstd", lambda text: through("pzstd", text))]:
             first, second = pack((HEADER + FIRST).encode()), pack(SECOND.encode())
+            files[f"{name}, first header"] = spoiled(first, 1)
+            files[f"{name}, first header, in a zip"] = zipped({"a.csv": PLAIN, "b.csv.gz": spoiled(first, 1)})
             files[f"{name}, second header"] = first + spoiled(second, 1)
             files[f"{name}, cut in the second header"] = first + second[:3]
             files[f"{name}, cut in the second stream"] = first + second[:-3]

@@ -68,6 +68,8 @@ class Arrangements(LoadTest):
             "MongoDB": lines(*({**r, "_id": {"$oid": "5f"}, "timestamp": {"$date": r["timestamp"]}} for r in RECORDS)),
             "beside other things": lines(*({"last": {"fix": r}, "port": {"name": "Kiel", "lat": 1, "lon": 2},
                                             "flag": {"name": "Denmark"}, "heard_by": [{"id": 1}, {"id": 2}]} for r in RECORDS)),
+            "beside a prediction": lines(*({"position": r, "predicted_position": {**r, "timestamp": WHEN + 99, "lat": 1}} for r in RECORDS)),
+            "after two cut lines": '{"mmsi": 2190\n{"mmsi": 21\n' + json.dumps(RECORDS),
             "GeoJSON": json.dumps({"type": "FeatureCollection", "name": "layer", "features": list(map(feature, RECORDS)),
                                    "crs": {"type": "name", "properties": {"name": "CRS84"}}}, indent=1),
             "in a zip": zipped({"about.json": '{"created": "2024-03-15 10:00", "name": "x"}', "broken.json": '{"a',
@@ -161,6 +163,22 @@ class Publishers(LoadTest):
                 self.assertEqual(self.everything(), rows, output)
                 self.assertNotIn("no usable", output)
 
+    def test_other_senders_in_aisstream(self):
+        kinds = {"PositionReport": 1, "BaseStationReport": 4, "StandardSearchAndRescueAircraftReport": 9,
+                 "GnssBroadcastBinaryMessage": 17, "AidsToNavigationReport": 21, "LongRangeAisBroadcastMessage": 27}
+        numbered = [aisstream(kind, 10 + number, MessageID=number, Latitude=55.5, Longitude=11.25, Sog=63.0 if number > 1 else 7.5)
+                    for kind, number in kinds.items()]
+        for name, contents in {"by number": lines(*(without(record, "MessageType") for record in numbered)),
+                               "by name": lines(*numbered).replace("MessageID", "Spare")}.items():
+            with self.case(name):
+                output = self.load(contents)
+                self.assertIn("2: base station (lines 2, 4)\n  skipped 1: aid to navigation (line 5)\n  skipped 1: aircraft (line 3)", output)
+                self.assertEqual(self.positions("ts::time, sog"), ["10:20:11|7.5", "10:20:37|"])
+
+    def test_a_shallow_draught_in_a_wrapped_record_of_digitraffic(self):
+        self.load(lines({"data": {"mmsi": 219000001, "timestamp": WHEN + 1, "referencePointA": 9, "draught": 21, "destination": "KIEL"}}))
+        self.assertEqual(self.declarations(), [TO_KIEL.replace("6.5", "2.1")])
+
     def test_a_base_stations_clock_is_no_time_for_ships(self):
         self.assert_refused(lines(GPSD_STATION, GPSD_STATION, GPSD_POSITION), "the reports have no times")
 
@@ -219,8 +237,14 @@ class Faults(LoadTest):
         for contents, message in [
             (json.dumps({name: [record[name] for record in RECORDS] for name in RECORDS[0]}), "a list for each column"),
             (json.dumps({name: dict(enumerate(r[name] for r in RECORDS)) for name in RECORDS[0]}), "a list for each column"),
-            (json.dumps([list(record.values()) for record in RECORDS]), "holds no objects"),
-            ('{"error": "Api Key Is Not Valid"}', '"error"'),
+            (json.dumps([list(record.values()) for record in RECORDS]), "holds lists of values"),
+            (json.dumps({"columns": list(RECORDS[0]), "data": [list(r.values()) for r in RECORDS]}), "holds lists of values"),
+            ('{"error": "Api Key Is Not Valid"}', 'a request that failed: "Api Key Is Not Valid"'),
+            ('[{"ERROR": true, "ERROR_MESSAGE": "Too frequent requests!"}]', 'failed: "Too frequent requests!"'),
+            (lines({**feature(RECORDS[0]), "geometry": {"type": "LineString", "coordinates": [[1, 2], [3, 4]]}}),
+             '"geometry.coordinates" holds "linestring", which is no point'),
+            (lines({"mmsi": 219000001, "time": WHEN, "position": [11.25, 55.5]}), '"11.25 55.5", which is no point'),
+            (lines(feature({**RECORDS[0], "lon": 1252344.3, "lat": 7459517.1})), "convert them to WGS 84"),
         ]:
             with self.case(contents):
                 self.assert_refused(contents, message)

@@ -135,6 +135,9 @@ class Text(LoadTest):
     def test_endless_useless_lines_are_refused_unread(self):
         for start, filler, message in [(PLAIN + '"open', "\n", "line 4 has an unclosed quote, and the two million lines"),
                                        (HEADER.replace(",heading", ',"heading'), "\n", "line 1 has an unclosed quote"),
+                                       (HEADER + '"', "\n", "line 2 has an unclosed quote"),
+                                       (HEADER + '1,"2024-03-15 10:20,11,55,1,1,1', "\r\n", "line 2 has an unclosed quote"),
+                                       (HEADER + ROWS, '1,"a\n', "all empty or malformed"),
                                        (PLAIN, ",,\r", "all empty or malformed"), (PLAIN, '"\n', "all empty or malformed")]:
             with self.case(filler), subprocess.Popen(["phen-load", "--stream", "sea"], stdin=subprocess.PIPE,
                                                      stderr=subprocess.PIPE, bufsize=0) as loader:

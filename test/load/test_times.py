@@ -50,6 +50,9 @@ class Times(LoadTest):
     def test_unreadable_times_name_the_option(self):
         self.assert_refused(with_times("45366.92"), 'line 2: "45366.92" in "time"; see --time-format')
 
+    def test_the_time_that_is_blamed_is_an_unreadable_one(self):
+        self.assert_refused(with_times(EVENING, *["soon"] * 9), 'cannot read the time on line 3: "soon"')
+
     def test_two_digit_year_first(self):
         self.assert_refused(with_times("24-03-15 22:05:09"), "--date-order")
         self.load(with_times("24-03-15 22:05:09"), "--date-order", "ymd")

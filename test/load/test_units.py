@@ -63,6 +63,15 @@ class Others(LoadTest):
         self.assertIn("positions are read as degrees", self.load(rows("speed,course", "96,120"), "--ais-units"))
         self.assertEqual(self.positions("ST_AsText(geom), sog, cog"), ["POINT(11 55)|9.6|120"])
 
+    def test_also_beside_a_wild_position(self):
+        self.load(rows("speed", 96, 96) + "219000003,1710498030,999,999,96\n", "--ais-units")
+        self.assertEqual(self.positions("ST_AsText(geom)"), ["POINT(11 55)"] * 2)
+
+    def test_aishubs_table_in_ais_units(self):
+        self.load("MMSI,TSTAMP,LATITUDE,LONGITUDE,COG,SOG,NAVSTAT,DRAUGHT\n219000001,1710498030,33300000,6750000,125,5,0,21\n")
+        self.assertEqual(sql("SELECT ST_AsText(geom), sog, cog, draught FROM sea.positions NATURAL JOIN sea.declarations"),
+                         ["POINT(11.25 55.5)|0.5|12.5|2.1"])
+
     def test_courses_in_tenths(self):
         for courses, stored in [([1205, 90, 3599, 3600], ["120.5", "9", "359.9", ""]), ([120, 511, 511, 409, 7], ["120", "", "", "", "7"])]:
             with self.case(courses):

@@ -125,7 +125,8 @@ std::optional<Suggestion> suggest_for_word(const std::string& word) {
 
 // What is nested under these is about something other than the vessel here and now.
 bool is_foreign(const std::string& parent) {
-    return is_among(parent,
+    return parent.starts_with("predicted") ||
+           is_among(parent,
                     "destination dest origin departure arrival port ports lastport nextport currentport "
                     "route waypoints receiver receivers station stations device devices owner crs bbox "
                     "center centre weather wind previous wave max min avg mean average");

@@ -38,6 +38,18 @@ Columns columns_of(const std::vector<Candidate>& candidates) {
     return columns;
 }
 
+// Those with numbers, and then those with names.
+Columns all_message_columns(const Table& table) {
+    Columns columns = columns_of(message_candidates(table));
+    const auto is_name = [](std::string_view field) {
+        return is_letter(field.front()) && message_type_of(field) != 0;
+    };
+    for (const Candidate& named : named_for(table, Role::message_type))
+        if (std::ranges::any_of(values_of(table, named.column), is_name))
+            columns.push_back(named.column);
+    return columns;
+}
+
 } // namespace
 
 void find_kinds(const Chooser& chooser, Layout& layout) {
@@ -70,14 +82,20 @@ void find_kinds(const Chooser& chooser, Layout& layout) {
         layout[Role::station] = layout[Role::type];
 }
 
+void add_message_columns(const Table& table, Layout& layout) {
+    for (const Column column : all_message_columns(table))
+        if (!layout.uses(column))
+            layout[Role::message_type].push_back(column);
+}
+
 Table rows_from_ships(const Table& table) {
     const Columns vessels = columns_of(named_for(table, Role::mmsi));
-    const Columns messages = columns_of(message_candidates(table));
+    const Columns messages = all_message_columns(table);
     Table ships = table;
     std::erase_if(ships.sample, [&](const Record& row) {
-        const std::optional<std::int64_t> type = parse_integer(row[messages]);
+        const std::int64_t type = message_type_of(row[messages]);
         return (!vessels.empty() && row[vessels].empty()) ||
-               (type && !gives_ship_position(*type) && !gives_particulars(*type));
+               (type != 0 && !gives_ship_position(type) && !gives_particulars(type));
     });
     return ships.sample.empty() ? table : ships;
 }

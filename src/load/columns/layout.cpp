@@ -85,12 +85,24 @@ private:
                unnamed_with(table_, is_point).empty() && unnamed_with(table_, looks_like_degrees).size() < 2;
     }
 
+    [[noreturn]] void refuse_for_position() const {
+        if (!layout_.has(Role::lon) && !layout_.has(Role::lat))
+            for (const Candidate& named : named_for(table_, Role::point))
+                if (const auto values = values_of(table_, named.column);
+                    !values.empty() && !chooser_.is_given(Role::point))
+                    throw InputError(
+                        table_.label(named.column) + " holds " + shown(values.front()) +
+                        ", which is no point; each report needs a GeoJSON Point, POINT(lon lat), or two "
+                        "columns, which --lon-column and --lat-column name");
+        throw InputError(missing_column_message(table_, layout_.has(Role::lon) ? Role::lat : Role::lon));
+    }
+
     void require_time_and_position() const {
         if (!layout_.has_position() && layout_.times.empty())
             throw NoReports("found neither times nor positions; " +
                             missing_column_message(table_, Role::lon));
         if (!layout_.has_position())
-            throw InputError(missing_column_message(table_, layout_.has(Role::lon) ? Role::lat : Role::lon));
+            refuse_for_position();
         if (layout_.times.empty() && !format_.is_live)
             throw InputError("the reports have no times; --follow stamps those of a live feed, or else " +
                              missing_column_message(table_, Role::time));
@@ -185,6 +197,8 @@ bool Layout::uses(Column column) const {
 Layout find_layout(const Table& table, const Format& format) {
     Layout layout =
         table.is_sparse ? Finder(rows_from_ships(table), format).find() : Finder(table, format).find();
+    if (!format.columns.contains(Role::message_type))
+        add_message_columns(table, layout);
     find_units(table, format, layout);
     return layout;
 }

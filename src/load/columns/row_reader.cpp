@@ -46,7 +46,7 @@ void RowReader::read(const Record& row) {
     if (!sender)
         return skip_without_vessel(row);
     intake_.count_row();
-    const std::int64_t message = parse_integer(field(row, Role::message_type)).value_or(0);
+    const std::int64_t message = message_type_of(field(row, Role::message_type));
     const std::int64_t mmsi = layout_.has_real_mmsis ? number.value_or(0) : 0;
     if (!intake_.admits(row.line,
                         station_of(station_of_description(field(row, Role::station)), message, mmsi)))

@@ -181,13 +181,14 @@ bool holds_seconds_of_minute(const Table& table, Column column) {
 // A column is named like a time, but its values are not.
 void explain_unreadable(const Table& table, Column column, const Format& format) {
     for (const Record& row : table.sample) {
-        if (is_missing(row[column]))
+        const Readings time = parse_time(row[column], format.time);
+        if (is_missing(row[column]) || (time && time.has_time_of_day))
             continue;
         const std::string what =
             "line " + std::to_string(row.line) + ": " + shown(row[column]) + " in " + table.label(column);
         if (is_time_of_day(row[column]))
             throw InputError(what + " has no date; name the date's column with --date-column");
-        if (parse_time(row[column], format.time))
+        if (time)
             throw InputError(what + " has no time of day; name the column to use with --time-column");
         throw InputError("cannot read the time on " + what +
                          "; see --time-format, --date-order and --time-column");

@@ -27,13 +27,38 @@ bool is_mostly_beyond(const std::vector<double>& numbers, double limit) {
     return 4 * std::ranges::count_if(numbers, is_beyond) > 3 * std::ssize(numbers);
 }
 
+// AISHub's CSV does not say which of its two formats it is, but has no other with such numbers.
+bool is_aishub_in_ais_units(const Table& table, const Layout& layout) {
+    const auto has = [&](const char* name) { return std::ranges::count(table.names, name) > 0; };
+    return has("TSTAMP") && has("NAVSTAT") && is_mostly_beyond(numbers_of(table, layout[Role::lat]), 360);
+}
+
+// Zero is the same in either unit, and a few wild values do not outvote the rest.
+bool may_be_degrees(const std::vector<double>& lons, std::vector<double> lats) {
+    if (lats.empty() || is_mostly_beyond(lons, 360))
+        return false;
+    std::erase(lats, 0);
+    return 2 * std::ranges::count_if(lats, [](double lat) { return std::abs(lat) <= 91; }) >=
+           std::ssize(lats);
+}
+
+void check_points(const Table& table, const Columns& columns) {
+    std::vector<double> lats;
+    for (const Record& row : table.sample)
+        if (const std::optional<Point> point = parse_point(row[columns]))
+            lats.push_back(point->lat);
+    if (is_mostly_beyond(lats, 91))
+        throw InputError("the points in " + table.label(columns.front()) +
+                         " are out of range for degrees; convert them to WGS 84, with the longitude first");
+}
+
 void find_position_units(const Table& table, bool has_ais_units, Layout& layout) {
+    if (layout.has(Role::point))
+        check_points(table, layout[Role::point]);
     const std::vector<double> lons = numbers_of(table, layout[Role::lon]);
     const std::vector<double> lats = numbers_of(table, layout[Role::lat]);
-    const auto is_latitude = [](double lat) { return std::abs(lat) <= 91; };
-    const bool may_be_degrees =
-        !lats.empty() && std::ranges::all_of(lats, is_latitude) && !is_mostly_beyond(lons, 360);
-    layout.units.has_positions_in_ais_units = has_ais_units && !may_be_degrees && !layout.has(Role::point);
+    layout.units.has_positions_in_ais_units =
+        has_ais_units && !may_be_degrees(lons, lats) && !layout.has(Role::point);
     if (layout.units.has_positions_in_ais_units)
         return;
     if (has_ais_units)
@@ -81,7 +106,7 @@ double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout
     // Digitraffic, the one publisher with these names, leaves the draught as it was sent.
     const bool is_digitraffic =
         layout.has(Role::to_bow) &&
-        is_among(keyword(table.names[layout[Role::to_bow].front()]), "referencepointa refa");
+        is_among(keyword(table.leaf(layout[Role::to_bow].front())), "referencepointa refa");
     if (has_ais_units || is_digitraffic)
         return 0.1;
     if (std::ranges::max(numbers_of(table, layout[Role::draught])) <= deepest_draught)
@@ -95,7 +120,8 @@ double metres_per_draught(const Table& table, bool has_ais_units, Layout& layout
 } // namespace
 
 void find_units(const Table& table, const Format& format, Layout& layout) {
-    const bool has_ais_units = format.has_ais_units || declares_ais_units(table);
+    const bool has_ais_units =
+        format.has_ais_units || declares_ais_units(table) || is_aishub_in_ais_units(table, layout);
     const auto name_of = [&](Role role) { return layout.has(role) ? table.names[layout[role].front()] : ""; };
     Units& units = layout.units;
     if (layout.has_position())

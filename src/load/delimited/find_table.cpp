@@ -151,8 +151,14 @@ TextTable find_table(std::string_view head, bool is_whole, const Format& format)
         table.body_offset = best.header->end;
         table.body_line = best.header->record.next_line;
     }
+    // Scraps, such as a quote that is left open, would be blamed on the columns that they fall in.
+    const std::size_t fewest_fields =
+        best.header ? std::min(fewest_columns, table.names.size()) : fewest_columns;
     for (Line& line : split_lines(head, best.dialect, table.body_line, Table::rows_to_sample))
-        table.sample.push_back(std::move(line.record));
+        if (line.record.fields.size() >= fewest_fields)
+            table.sample.push_back(std::move(line.record));
+    if (!is_whole && !table.sample.empty() && table.sample.back().has_stray_quote)
+        table.sample.pop_back();
     if (best.header && !table.sample.empty() && has_row_names(table, best.width))
         table.names.emplace(table.names.begin());
     else if (!best.header || best.rows >= records_to_survey / 10)

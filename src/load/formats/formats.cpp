@@ -85,6 +85,13 @@ std::size_t live_head_size(Input& text, const Format& format) {
     return size;
 }
 
+// About 8% of packed data is such bytes, and text has next to none.
+bool has_many_controls(std::string_view head) {
+    head = head.substr(0, 1024);
+    const auto is_control = [](char c) { return (c >= 0 && c < '\t') || (c > '\r' && c < '\x1A'); };
+    return 32 * std::ranges::count_if(head, is_control) > std::ssize(head);
+}
+
 void refuse_what_is_no_text(std::string_view head) {
     if (head.find_first_not_of(" \t\r\n") == std::string_view::npos)
         throw NoReports(head.size() < longest_record ? "the file is empty" : "the first megabyte is blank");
@@ -116,7 +123,14 @@ void read_reports(Input& bytes, Intake& intake) {
         return read_json(text, head_size, intake);
     case Kind::delimited:
         refuse_what_is_no_text(head);
-        return read_delimited(text, head_size, intake);
+        const bool looks_packed = has_many_controls(head);
+        try {
+            return read_delimited(text, head_size, intake);
+        } catch (const NoReports&) {
+            if (looks_packed)
+                throw IsBinary();
+            throw;
+        }
     }
 }
 

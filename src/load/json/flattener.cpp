@@ -151,6 +151,8 @@ void Flattener::close() {
 void Flattener::close_array(const Frame& array) {
     if (array.values < 2)
         return;
+    has_met_keyless_values_ =
+        has_met_keyless_values_ || (array.is_element && nodes_[array.node].key != "coordinates");
     std::string lines;
     for (std::size_t i = array.first_field; i < fields_.size(); ++i)
         lines.append(i == array.first_field ? "" : "\n").append(text_of(fields_[i]));

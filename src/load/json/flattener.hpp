@@ -32,7 +32,7 @@ public:
     void value(std::string_view text);
     void close();
 
-    // Whether there were values outside any object, as in [[1, 2], [3, 4]].
+    // Whether there were values outside any object, or in lists within a list, as in [[1, 2], [3, 4]].
     bool has_met_keyless_values() const { return has_met_keyless_values_; }
 
 private:

@@ -41,6 +41,12 @@ bool ends_with_object(std::string_view line) {
     return line.ends_with('}') && line.find("{\"") != std::string_view::npos;
 }
 
+// An object that stops where no value could come next.
+bool is_cut_object(std::string_view line) {
+    return line.starts_with('{') && std::string_view("[{,:").find(line.back()) == std::string_view::npos &&
+           line.find('/') == std::string_view::npos;
+}
+
 // Within one document, a whole object could be followed only by a comma or a bracket that closes.
 bool has_value_on_each_line(const std::vector<std::string_view>& lines, bool is_live) {
     if (is_live)
@@ -56,7 +62,8 @@ bool has_value_on_each_line(const std::vector<std::string_view>& lines, bool is_
                                         is_whole(lines[1]);
     return starts_with_a_cut_line ||
            std::ranges::adjacent_find(lines, [&](std::string_view line, std::string_view next) {
-               return is_whole(line) && next.find_first_of(",]}/`") != 0;
+               return (is_whole(line) && next.find_first_of(",]}/`") != 0) ||
+                      (is_cut_object(line) && is_whole(next));
            }) != lines.end();
 }
 
@@ -125,14 +132,21 @@ public:
             // Archives often have JSON about their data beside it.
             if (rows_.may_hold_reports() || dynamic_cast<const Damaged*>(&error) != nullptr)
                 throw;
+            refuse_lists();
+            rows_.refuse_error_reply();
             throw NoReports(error.what());
         }
-        if (intake_.tally().rows == 0 && flattener_.has_met_keyless_values())
-            throw NoReports(
-                "this JSON holds no objects; each report must be one, with keys that name its values");
+        if (intake_.tally().rows == 0)
+            refuse_lists();
     }
 
 private:
+    void refuse_lists() const {
+        if (flattener_.has_met_keyless_values())
+            throw NoReports("this JSON holds lists of values; each report must be an object, with keys that "
+                            "name its values");
+    }
+
     void take(Record& row) {
         ++records_;
         characters_.start_record();

@@ -131,6 +131,15 @@ void JsonRows::finish() {
         intake_.note(note);
 }
 
+void JsonRows::refuse_error_reply() const {
+    for (Column column = 0; column < table_.names.size(); ++column)
+        if (is_among(keyword(table_.names[column]),
+                     "error errors errormessage errorsmessage errordescription"))
+            for (const std::string_view said : values_of(table_, column))
+                if (!is_among(said, "true false") && !parse_number(said))
+                    throw NoReports("this is a publisher's reply to a request that failed: " + shown(said));
+}
+
 bool JsonRows::may_hold_reports() const {
     const auto has = [&](Role role) { return !named_for(table_, role).empty(); };
     return reader_ || nmea_ || names_vessels_surely(table_) ||

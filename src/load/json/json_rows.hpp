@@ -20,6 +20,9 @@ public:
     // Whether a column so far names vessels, or there are both times and positions.
     bool may_hold_reports() const;
 
+    // Throws NoReports if a row says that a request failed.
+    void refuse_error_reply() const;
+
 private:
     bool brings_telling_key();
     void keep(const Record& row);

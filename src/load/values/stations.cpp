@@ -1,5 +1,6 @@
 #include "load/values/stations.hpp"
 
+#include "load/values/numbers.hpp"
 #include "load/values/text.hpp"
 
 #include <array>
@@ -33,16 +34,30 @@ constexpr auto station_words = std::to_array<StationWord>({
     {"mobdevice", distress_beacon},
 });
 
+// As aisstream has them.
+constexpr auto message_names = std::to_array<std::pair<std::string_view, std::int64_t>>({
+    {"PositionReport", 1},
+    {"BaseStationReport", 4},
+    {"ShipStaticData", 5},
+    {"StandardSearchAndRescueAircraftReport", 9},
+    {"GnssBroadcastBinaryMessage", 17},
+    {"StandardClassBPositionReport", 18},
+    {"ExtendedClassBPositionReport", 19},
+    {"AidsToNavigationReport", 21},
+    {"StaticDataReport", 24},
+    {"LongRangeAisBroadcastMessage", long_range_message},
+});
+
 // The three digits of a country, which the standard calls MID.
 bool is_country(std::int64_t digits) {
     return digits >= 201 && digits <= 775;
 }
 
 Station station_of_message_type(std::int64_t message_type) {
-    return message_type == 4    ? base_station
-           : message_type == 9  ? aircraft
-           : message_type == 21 ? aid_to_navigation
-                                : unknown;
+    return message_type == 4 || message_type == 17 ? base_station
+           : message_type == 9                     ? aircraft
+           : message_type == 21                    ? aid_to_navigation
+                                                   : unknown;
 }
 
 Station station_of_mmsi(std::int64_t mmsi) {
@@ -89,6 +104,15 @@ Station station_of(Station described, std::int64_t message_type, std::int64_t mm
 
 bool is_ship_mmsi(std::int64_t number) {
     return is_country(number / 1'000'000);
+}
+
+std::int64_t message_type_of(std::string_view field) {
+    if (field.empty() || !is_letter(field.front()))
+        return parse_integer(field).value_or(0);
+    for (const auto& [name, type] : message_names)
+        if (field == name)
+            return type;
+    return 0;
 }
 
 bool gives_ship_position(std::int64_t message_type) {

@@ -20,6 +20,9 @@ constexpr std::int64_t last_message_type = 27;
 // Message 27, for satellites, has coarser units than the others.
 constexpr std::int64_t long_range_message = 27;
 
+// A number, or a name such as "PositionReport". Zero if it is neither.
+std::int64_t message_type_of(std::string_view field);
+
 bool gives_ship_position(std::int64_t message_type);
 bool gives_particulars(std::int64_t message_type);
 
