@@ -70,6 +70,7 @@ class Arrangements(LoadTest):
                                             "flag": {"name": "Denmark"}, "heard_by": [{"id": 1}, {"id": 2}]} for r in RECORDS)),
             "beside a prediction": lines(*({"position": r, "predicted_position": {**r, "timestamp": WHEN + 99, "lat": 1}} for r in RECORDS)),
             "after two cut lines": '{"mmsi": 2190\n{"mmsi": 21\n' + json.dumps(RECORDS),
+            "with their kind": lines(*({"type": "Position", **r} for r in RECORDS)),
             "GeoJSON": json.dumps({"type": "FeatureCollection", "name": "layer", "features": list(map(feature, RECORDS)),
                                    "crs": {"type": "name", "properties": {"name": "CRS84"}}}, indent=1),
             "in a zip": zipped({"about.json": '{"created": "2024-03-15 10:00", "name": "x"}', "broken.json": '{"a',

@@ -31,6 +31,15 @@ std::vector<Candidate> message_candidates(const Table& table) {
     return candidates;
 }
 
+// Such as "Position" or "VESSEL_METADATA", which is no type of ship.
+bool is_kind_of_record(std::string_view field) {
+    const std::string text = keyword(field);
+    return is_among(text, "ais update dynamic") ||
+           std::ranges::any_of(
+               std::array{"position", "location", "static", "metadata", "report", "message"},
+               [&](const char* word) { return text.starts_with(word) || text.ends_with(word); });
+}
+
 Columns columns_of(const std::vector<Candidate>& candidates) {
     Columns columns;
     for (const Candidate& candidate : candidates)
@@ -55,7 +64,7 @@ Columns all_message_columns(const Table& table) {
 void find_kinds(const Chooser& chooser, Layout& layout) {
     const Table& table = chooser.table;
     const auto is_station = [](std::string_view field) {
-        return station_of_description(field) != Station::unknown;
+        return station_of_description(field) != Station::unknown || is_kind_of_record(field);
     };
     const std::vector<Candidate> messages = message_candidates(table);
     std::vector<Candidate> stations = named_for(table, Role::station);
