@@ -200,8 +200,10 @@ class Gpsdecode(LoadTest):
         self.load(lines(*(tags(f"c:{WHEN + second}") + part for second, parts in enumerate(messages) for part in parts)))
         # A report that stands after each message shows where gpsdecode has passed over one.
         mark = sentence(position(987654321))
+        # It knows few talkers, and passes over the rest.
+        known_talker = [["!" + checked("AI" + part[3:part.index("*")]) for part in parts] for parts in messages]
         printed = subprocess.run(["gpsdecode", "--unscaled", "--split24"], capture_output=True, text=True, check=True,
-                                 input=lines(*(part for parts in messages for part in [*parts, mark]))).stdout
+                                 input=lines(*(part for parts in known_talker for part in [*parts, mark]))).stdout
         second, fixes, vessels, declared = 0, {}, {}, {}
         for theirs in map(json.loads, printed.splitlines()):
             if theirs["mmsi"] == 987654321:
@@ -262,5 +264,5 @@ class Gpsdecode(LoadTest):
                 messages += [[]] if line.split(",")[2] == "1" else []
                 messages[-1].append(line)
         fixes, stored, vessels = self.assert_agreement(messages)
-        self.assertGreater(fixes, 0.9 * stored)
-        self.assertGreater(vessels, 0)
+        self.assertEqual(stored, fixes)
+        self.assertGreater(min(fixes, vessels), 0)
