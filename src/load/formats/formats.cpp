@@ -88,7 +88,7 @@ std::size_t live_head_size(Input& text, const Format& format) {
 // About 8% of packed data is such bytes, and text has next to none.
 bool has_many_controls(std::string_view head) {
     head = head.substr(0, 1024);
-    const auto is_control = [](char c) { return (c >= 0 && c < '\t') || (c > '\r' && c < '\x1A'); };
+    const auto is_control = [](unsigned char c) { return c < '\t' || (c > '\r' && c < '\x1A'); };
     return 32 * std::ranges::count_if(head, is_control) > std::ssize(head);
 }
 
