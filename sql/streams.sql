@@ -109,3 +109,21 @@ SELECT to_regnamespace('plain'), to_regclass('lit_now'),
 EXECUTE try($$SELECT phen_drop('plain')$$);
 SELECT phen_drop('plain', if_exists => true);
 DROP TABLE lamps;
+
+-- A batch that proves far larger than the planner's estimate is given up in the middle of a page, and cut smaller.
+CREATE TABLE burst (v int, x int, t timestamptz) WITH (autovacuum_enabled = off);
+INSERT INTO burst SELECT n % 50, n % 7, to_timestamp(1700000000 + n * 100) FROM generate_series(1, 20000) n;
+CREATE INDEX ON burst (t);
+ANALYZE burst;
+INSERT INTO burst SELECT n % 50, 7, to_timestamp(1700000000 + n / 10.0) FROM generate_series(1, 300000) n;
+SELECT phen_create('burst');
+SELECT count(*) FROM phen_define('burst', 'input event r(v, x) from public.burst at t. event zero(V) := r(V, 0).');
+SET phen.batch_rows = 50000;
+SET max_parallel_workers_per_gather = 0;
+SET enable_bitmapscan = off;
+SET enable_seqscan = off;
+CALL phen_run('burst');
+RESET ALL;
+SELECT count(*) = (SELECT count(*) FROM public.burst WHERE x = 0) FROM burst.zero;
+SELECT phen_drop('burst');
+DROP TABLE burst;

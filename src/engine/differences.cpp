@@ -34,8 +34,9 @@ bool replaces_one_of(SpanView gone, Span span) {
 
 class Comparer {
 public:
-    Comparer(const Output& compared, const Flow& found, const Comparison& how, Time begins_at)
-        : output(compared), flow(found), comparison(how), beginning(begins_at) {}
+    Comparer(const Output& compared, const Flow& found, const Comparison& how, const PlanNode& root)
+        : output(compared), flow(found), comparison(how), beginning(root.beginning.at),
+          meets_old_text(how.is_new_text || root.method == Method::seam) {}
 
     void compare(const Key& key, SpanView before, SpanView after) {
         poll_interrupts();
@@ -88,7 +89,7 @@ private:
 
     void withdraw(const Key& head, Span span) {
         // Of several that share a start, only one can end at the beginning.
-        const bool is_cut = span.start < beginning && (span.end == beginning || comparison.is_new_text) &&
+        const bool is_cut = span.start < beginning && (span.end == beginning || meets_old_text) &&
                             span.end >= beginning &&
                             std::exchange(last_cut, {head, span.start}) != PendingStart{head, span.start};
         if (span.start >= beginning || span.end > beginning)
@@ -99,6 +100,7 @@ private:
     const Flow& flow;
     const Comparison& comparison;
     Time beginning;
+    bool meets_old_text; // whatever starts before the beginning is an old text's, and stays up to there
     PendingStart last_cut{{}, open_end};
 };
 
@@ -117,7 +119,7 @@ Changes changes_to_table(const Division& division, const Output& output, const A
     const Flow& flow = answer.flows[output.node];
     if (reported.empty() && flow.table.empty())
         return {};
-    Comparer comparer(output, flow, comparison, division.nodes[output.node].beginning.at);
+    Comparer comparer(output, flow, comparison, division.nodes[output.node]);
     for (const Row& row : flow.table)
         comparer.compare(row.key, spans_for(reported, head_key(output, row.key)), row.spans);
     for (const Row& row : reported)

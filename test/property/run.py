@@ -24,16 +24,18 @@ from comparison import describe, first_fault
 from life import steps, trial
 from life.author import KINDS, Author
 from life.fixed import FIXED
+from life.hard_seeds import HARD
 from life.trial import Outcome
 from scenarios import SCENARIOS, Story
 from server import psql, scratch_databases
 
 LIFE = "life"
+NAMED = FIXED | HARD
 TURNS = [*SCENARIOS, *[LIFE] * len(SCENARIOS)]
 MOST_FAILURES = 10
 SEEDS_PER_SESSION = 25
 
-Seed = int | str  # or the name of a fixed story
+Seed = int | str  # or the name of a story
 
 database = ""  # of this process
 
@@ -44,11 +46,11 @@ def take_database(names: Queue) -> None:
 
 
 def scenario_of(seed: Seed, options: argparse.Namespace) -> str:
-    return LIFE if seed in FIXED else options.scenario or TURNS[seed % len(TURNS)]
+    return LIFE if seed in NAMED else options.scenario or TURNS[seed % len(TURNS)]
 
 
 def life_of(seed: Seed, options: argparse.Namespace) -> steps.Story:
-    return FIXED[seed]() if seed in FIXED else Author(seed, options.without).tell()
+    return NAMED[seed]() if seed in NAMED else Author(seed, options.without).tell()
 
 
 def show(seed: Seed, options: argparse.Namespace) -> None:
@@ -93,7 +95,7 @@ def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
     seeds = range(options.first, options.first + options.count)
     shares = [seeds[start : start + SEEDS_PER_SESSION] for start in range(0, len(seeds), SEEDS_PER_SESSION)]
     if options.scenario in (None, LIFE) and not options.without:
-        shares.append(list(FIXED))
+        shares.append(list(NAMED))
     without = f" --without {','.join(options.without)}" if options.without else ""
     names = Queue()
     with scratch_databases(options.jobs) as databases, Pool(options.jobs, take_database, [names]) as pool:
@@ -112,7 +114,7 @@ def try_all(options: argparse.Namespace, tally: Counter[str]) -> None:
 
 
 def seed_of(text: str) -> Seed:
-    return text if text in FIXED else int(text)
+    return text if text in NAMED else int(text)
 
 
 def kinds_of_step(text: str) -> list[str]:

@@ -53,7 +53,10 @@ public:
                               const NodeMemory& present) const override {
         std::vector<Table> kept = Recent::resume(step, past, present);
         const Time from = step.memory.from;
-        Time until = present.lasting_note() != nullptr ? present.lasting_note()->span.end : distant_past;
+        // A reload takes the horizon back, and then less has to stand.
+        Time until =
+            std::min(present.lasting_note() != nullptr ? present.lasting_note()->span.end : distant_past,
+                     latest_floor(step.node, step.query.horizon));
         if (lacks_rows(step, present)) {
             // What held at the horizon goes on, even if the clock is set back to before its end.
             Time known_until = step.query.known_until;

@@ -129,7 +129,11 @@ private:
     }
 
     void close() const {
-        server([&] { table_endscan(scan); });
+        server([&] {
+            // A scan that is given up leaves a page pinned by the slot, which the cursor could not release.
+            ExecClearTuple(slot);
+            table_endscan(scan);
+        });
     }
 
     TupleDesc description;

@@ -205,7 +205,8 @@ class Model:
         for name, table in self.tables.items():
             edge = self.edge(*table.reach)
             self.cuts |= edge.cells | news.window.cells
-            if any(past.outline.has_duration for past in self.pasts.values()):
+            outlines = [*self.outlines.values(), *(past.outline for past in self.pasts.values())]
+            if any(outline.has_duration for outline in outlines):
                 self.cuts |= between(edge.cell, edge.high + LONGEST) | between(news.window.cell, news.window.high + LONGEST)
             table.ledger.record(news.changes[name], edge, news.window, news.follows, edge)
             if news.reread_after is not None:

@@ -172,6 +172,8 @@ class Past:
                 # What was undecided before the window, or reaches into it, is decided with today's rows.
                 if may_repair or (values in news.edits[name] and (not outline.is_prompt or has_intervals)):
                     times = times.replacing(after(edge.kept), times.either(today))
+                if outline.has_complement and values in news.edits[name]:  # the horizon's own instant may be undecided
+                    times = times.replacing(edge.cells, times.either(today))
                 if outline.may_wait and (values in news.edits[name] or may_repair):
                     times = times.either(today)
                 view[values] = times if since is None else times.replacing(after(since), today)
