@@ -12,6 +12,7 @@
 #include "postgres/catalogue/rejects.hpp"
 #include "postgres/catalogue/repair_queue.hpp"
 #include "postgres/conditions/amendment.hpp"
+#include "postgres/run/conversion.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/subtransaction.hpp"
 #include "postgres/tracking/partitions.hpp"
@@ -151,6 +152,7 @@ void define(Stream& stream, const std::string& text, const ResultRows& result) {
     if (given.empty())
         return;
     const std::string schemas = callers_schemas();
+    convert_before_change(stream);
     const ActingAs owner(stream.owner, schemas);
 
     const Extent place = given.front().extent;
@@ -166,6 +168,17 @@ void define(Stream& stream, const std::string& text, const ResultRows& result) {
         if (names.contains(phenomenon.name()))
             result.add({sql_text(from_utf8(phenomenon.name())), sql_text(kind_name(phenomenon.kind())),
                         SqlValue{INT4OID, Int32GetDatum(phenomenon.level)}});
+}
+
+// A later definition of such a name is a new one, and must not take over these results. The parts stay until
+// the next run, since other definitions may share their nodes.
+void disown_results(Stream& stream, const Names& definitions) {
+    for (auto& [names, part] : stream.parts)
+        if (definitions.contains(from_utf8(names.second)) && !part.nodes.empty()) {
+            part = {0, std::nullopt, std::move(part.nodes), part.beginning};
+            part.nodes.front() = 0;
+        }
+    store_parts(stream);
 }
 
 void undefine(Stream& stream, const std::string& name, bool cascade) {
@@ -198,6 +211,7 @@ void undefine(Stream& stream, const std::string& name, bool cascade) {
     drop_relations(relations, cascade, hint);
     std::erase_if(stream.phenomena,
                   [&](const StoredPhenomenon& phenomenon) { return doomed.contains(phenomenon.name); });
+    disown_results(stream, doomed);
     store_clock(stream);
 
     // Others may have lost a source, a function or a parameter too, and must not keep this one from going.

@@ -6,6 +6,7 @@
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/run/horizon.hpp"
 #include "postgres/server/heap.hpp"
+#include "postgres/server/roles.hpp"
 #include "postgres/server/subtransaction.hpp"
 #include "postgres/server/times.hpp"
 
@@ -212,6 +213,23 @@ void convert_from_format1(const Workplace& work, bool discards_damage) {
     stream.format = stored_format;
     store_clock(stream);
     work.compiled = compile_for_run(stream);
+}
+
+void convert_before_change(Stream& stream) {
+    if (stream.format == stored_format || !stream.has_run())
+        return;
+    RepairQueue repairs(stream);
+    {
+        const ActingAs owner(stream.owner, stream.schemas);
+        CompiledStream compiled;
+        // The change may be what mends the stream.
+        if (!attempt([&] { compiled = compile_for_run(stream); }))
+            return;
+        RowCounts counts;
+        InexactRepairs inexact;
+        convert_from_format1({stream, compiled, repairs, counts, inexact}, false);
+    }
+    repairs.store();
 }
 
 } // namespace phen

@@ -8,4 +8,7 @@ namespace phen {
 // If `discards_damage`, an entity whose state is damaged starts afresh. It compiles the stream again.
 void convert_from_format1(const Workplace& work, bool discards_damage);
 
+// Only the texts that wrote the old state can find it, so it is converted before any of them is replaced.
+void convert_before_change(Stream& stream);
+
 } // namespace phen

@@ -16,6 +16,7 @@ class Table:
         self.horizon = Horizon(self.end_of_tick)
         self.reach = (NEVER, NEVER)  # the earliest and the latest that it may have been during the call
         self.peak = NEVER  # the latest that it may have been before the call moved it back
+        self.sure_peak = NEVER  # and the earliest
         self.may_have_reopened = False
         self.unseen = NEVER  # the last row that went while nothing read the table, which may be noticed later
         self.ledger = Ledger(kind, clock)
@@ -127,7 +128,7 @@ class Table:
         across = (row for n, row in self.rows.items() if n not in self.read and is_usable(self.kind, row))
         if any(self.timeline.real(r.start) <= horizon.high < self.timeline.real(time_of(self.kind, r)) for r in across):
             returned.append(Mark(horizon.high, False))
-        self.peak = horizon.high
+        self.sure_peak, self.peak = horizon.low, horizon.high
         if horizon.options != before:  # a row that came with the purge may make up its day's number
             new = (row for n, row in self.rows.items() if n not in self.seen and n not in self.returned)
             returned += [mark for mark in self.marks(new, False) if horizon.high < mark.time < window]
@@ -140,8 +141,8 @@ class Table:
     def close_call(self, until: int, is_used: bool) -> None:
         low, high = self.horizon.low, self.horizon.high
         self.horizon.forget_passed()
-        # The days that the horizon has moved back over are whole again.
-        self.missing = [mark for mark in self.missing if not high < mark.time <= self.peak]
+        # The days that the horizon has surely moved back over are whole again.
+        self.missing = [mark for mark in self.missing if not high < mark.time <= self.sure_peak]
         still_before = (number for number in self.returned if self.real_time(number) <= high)
         self.returned = {n: self.returned[n] and self.real_time(n) <= low for n in still_before}
         self.missing = [mark if mark.time <= low else mark.blurred() for mark in self.missing]
