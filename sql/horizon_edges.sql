@@ -51,5 +51,21 @@ UPDATE settings SET value = 600;
 SELECT run_and_compare('sea');
 SELECT start_time, end_time FROM sea.heard;
 
+-- A new rule knows of an old start, but not of the stop that ended it. It must not take that interval for open.
+CALL start_over($$ state fast(V) := ais(V, S) and S > 5 ~> ais(V, _).
+                   event go(V) := start(fast(V)).
+                   state away(V) := go(V) ~> end(fast(V)). $$);
+INSERT INTO ais SELECT 1, minute(m), CASE m WHEN 100 THEN 9 WHEN 1500 THEN 4 ELSE 0 END FROM generate_series(0, 2000, 50) m;
+CALL phen_run('sea');
+DELETE FROM ais WHERE ts < minute(1000);
+SELECT count(*) FROM phen_define('sea', $$ event halt(V) := end(fast(V)) or end(ais(V, S) and S > 3 ~> ais(V, _)). $$);
+CALL phen_run('sea');
+SELECT count(*) FROM phen_define('sea', $$ state away(V) := go(V) ~> halt(V).
+                                           dynamic trip(V) := go(V) before halt(V).
+                                           state moving(V) := go(V) ~> end(ais(V, S) and S > 2 ~> ais(V, _)). $$);
+CALL phen_run('sea');
+SELECT start_time, end_time FROM sea.away UNION ALL SELECT start_time, end_time FROM sea.trip
+UNION ALL SELECT start_time, end_time FROM sea.moving;
+
 SELECT phen_drop('sea');
 DROP SCHEMA fleet CASCADE;

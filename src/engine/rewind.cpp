@@ -132,8 +132,23 @@ private:
                 floor = std::max(floor, scope.horizons[operand.node]);
             if (!is_new)
                 floor = std::max(floor, nodes[operand.node].beginning.at);
+            // With only one side of the past, it would take an interval that had ended for an open one.
+            else if (node.method == Method::own && node.operands.size() > 1)
+                floor = std::max(floor, known_from(operand.node));
         }
         return floor;
+    }
+
+    // From when a new parent can have all of the node's results.
+    Time known_from(std::size_t index) const {
+        const PlanNode& node = nodes[index];
+        if (!scope.is_new[index] || node.has_beginning())
+            return node.beginning.at;
+        Time from = node.method == Method::leaf ? scope.horizons[index] : distant_past;
+        for (const Operand& operand : node.operands)
+            from = std::max({from, known_from(operand.node),
+                             nodes[operand.node].dense ? scope.horizons[operand.node] : distant_past});
+        return from;
     }
 
     // Only an interval can change from before the horizon, by a row that reaches past it.
