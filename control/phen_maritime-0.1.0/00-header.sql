@@ -7,7 +7,7 @@ GRANT USAGE ON SCHEMA phen_maritime TO PUBLIC;
 -- The Makefile puts the file in place of the line that names it.
 CREATE FUNCTION phen_maritime_definitions() RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ltrim($definitions$
-@include examples/maritime.phen
+@include control/phen_maritime-0.1.0/maritime.phen
 $definitions$, E'\n');
 COMMENT ON FUNCTION phen_maritime_definitions IS 'The text of the maritime definitions.';
 
