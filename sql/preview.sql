@@ -11,6 +11,34 @@ CALL phen_run('works');
 SELECT pg_temp.preview('works', 'state again(P) := running(P).', tstzrange(to_timestamp(45), to_timestamp(70)));
 SELECT pg_temp.preview('works', 'state again(P) := running(P).', 'empty');
 
+-- A range with a start gives the same detections, whether the tables can answer it or not.
+SELECT count(*) FROM phen_define('works', 'state on_shift(P, Crew) := shift(P, Crew).');
+CALL phen_run('works');
+CREATE TEMP VIEW ranges AS
+SELECT definition, since, ARRAY(SELECT p::text FROM phen_preview('works', definition, wanted) p) AS recent,
+       ARRAY(SELECT p::text FROM phen_preview('works', definition) p WHERE during && wanted) AS filtered
+FROM unnest(ARRAY['state s(P) := filter(running(P), greater(20)).',
+                  'state s(Crew, P) := (running(P) intersection on_shift(P, Crew)) and pump(P, north, _).',
+                  'event e(P) := end(running(P)) in on_shift(P, blue) or start(hot_run(P)).',
+                  'dynamic d(P) := end(running(P)) finishes running(P).',
+                  'state s(P) := on_shift(P, _).',
+                  'state s := running(_).',
+                  'state s(P) := running(P) intersection (on_shift(P, Crew) and Crew <> green).',
+                  'state s(P) := running(P) complement on_shift(P, red).',
+                  'dynamic d(P) := running(P) before running(P).',
+                  'event e(P) := too_hot(P) in running(P).',
+                  'state running(P) := shift(P, red). state s(P) := running(P).']) definition,
+     generate_series(0, 90, 5) since, tstzrange(to_timestamp(since), NULL) wanted;
+SELECT count(*) FILTER (WHERE recent <> filtered) AS differ, count(DISTINCT definition) FILTER (WHERE recent <> '{}') FROM ranges;
+-- The tables do answer the first four, since those need no input.
+BEGIN;
+DELETE FROM reading;
+DELETE FROM shift;
+SELECT definition FROM ranges WHERE since = 0 AND recent <> '{}';
+ROLLBACK;
+DROP VIEW ranges;
+SELECT phen_undefine('works', 'on_shift');
+
 -- The last definition is shown. Those before it add to the stream's, or stand in for them.
 SELECT pg_temp.preview('works', 'event alarm := too_hot(_).');
 SELECT pg_temp.preview('works', $$

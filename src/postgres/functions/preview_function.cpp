@@ -1,4 +1,5 @@
-// phen_preview: recognises one definition over all the input, with its working memory in this process.
+// phen_preview: recognises one definition over all the input, with its working memory in this process. For a
+// recent range it may need only the tables of other definitions.
 #include "language/fingerprint.hpp"
 #include "language/parser.hpp"
 
@@ -6,6 +7,7 @@
 #include "postgres/batch/writer.hpp"
 #include "postgres/conditions/amendment.hpp"
 #include "postgres/questions/questions.hpp"
+#include "postgres/questions/recent_results.hpp"
 #include "postgres/server/calls.hpp"
 #include "postgres/server/times.hpp"
 
@@ -40,6 +42,11 @@ public:
             from = floor_to_tick(later_by(after, 1), stream.tick);
             advance(reading.facts[0], {now, from, Purpose::preview}, after == now);
         }
+    }
+
+    void take(const Table& results) const {
+        for (const Row& row : results)
+            add(row);
     }
 
     void show(const SqlValue& during, const ResultRows& result) const {
@@ -112,12 +119,18 @@ PHEN_FUNCTION(phen_preview) {
     const auto index =
         static_cast<std::size_t>(std::ranges::find(all, shown->text, &Phenomenon::name) - all.begin());
     check_input_views(stream, all, index);
-    narrow_to(stream, compiled, index);
+    const std::set<std::size_t> current = current_tables(stream, compiled);
+    const PartOperands operands = narrow_to(stream, compiled, index);
     warn_about(compiled.plan, shown->extent);
 
     BatchContext context(stream, compiled);
     Preview preview(context);
-    preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(compiled));
+    const std::optional<Span> during = PG_ARGISNULL(2) ? std::nullopt : span_of_range(PG_GETARG_DATUM(2));
+    if (const std::optional<Table> results =
+            during ? results_from_tables(context, operands, current, during->start) : std::nullopt)
+        preview.take(*results);
+    else
+        preview.recognise(stream.has_run() ? stream.query_time : newest_input_time(compiled));
     if (const std::vector<Reject> skipped = context.faults.rejects(); !skipped.empty())
         report(WARNING, "the preview skipped rows on which a condition failed", {},
                "The first error was: " + skipped.front().error + ".");

@@ -34,16 +34,6 @@ std::size_t definition_named(Stream& stream, const Plan& plan, const std::string
     return static_cast<std::size_t>(found - all.begin());
 }
 
-// The definitions that have not changed since the last run.
-std::set<std::size_t> current_tables(Stream& stream, const CompiledStream& compiled) {
-    std::set<std::size_t> current;
-    for (const Division& division : compiled.plan.divisions)
-        for (const Output& output : division.outputs)
-            if (is_up_to_date(stream, compiled, division, output))
-                current.insert(output.phenomenon);
-    return current;
-}
-
 SqlValue shown_value(Dictionary& dictionary, const Field& field, bool is_shown_whole) {
     const TypeInfo& type = dictionary.type(field.column.type);
     if (field.value == no_value)

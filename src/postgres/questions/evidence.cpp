@@ -118,6 +118,27 @@ std::optional<Row> read_detection(BatchContext& context, const Phenomenon& defin
     return rows.empty() ? std::nullopt : std::optional(std::move(rows[0]));
 }
 
+std::set<std::size_t> current_tables(Stream& stream, const CompiledStream& compiled) {
+    std::set<std::size_t> current;
+    for (const Division& division : compiled.plan.divisions)
+        for (const Output& output : division.outputs)
+            if (stream.find(compiled.plan.phenomena[output.phenomenon].name()) != nullptr &&
+                is_up_to_date(stream, compiled, division, output))
+                current.insert(output.phenomenon);
+    return current;
+}
+
+Table read_node_table(BatchContext& context, const Phenomenon& definition, const Operand& body,
+                      const Filter& rows) {
+    Table table = read_detections(context, definition, rows);
+    for (Row& row : table) {
+        const Key head = row.key;
+        for (std::size_t column = 0; column < head.size(); ++column)
+            row.key[column] = head[body.arguments[column].variable.value_or(0)];
+    }
+    return table;
+}
+
 std::map<std::size_t, Table> read_lower_detections(BatchContext& context, const PartOperands& operands,
                                                    const std::set<std::size_t>& current, const Scan& scan) {
     std::map<std::size_t, Table> tables;
@@ -127,13 +148,8 @@ std::map<std::size_t, Table> read_lower_detections(BatchContext& context, const 
             (scan.entities && columns.none()))
             continue;
         const Operand& body = operands.at(&definition.body);
-        Table& table = tables[body.node] = read_detections(
-            context, definition, rows_of_entity(context.dictionary, definition, columns, scan));
-        for (Row& row : table) {
-            const Key head = row.key;
-            for (std::size_t column = 0; column < head.size(); ++column)
-                row.key[column] = head[body.arguments[column].variable.value_or(0)];
-        }
+        tables[body.node] = read_node_table(context, definition, body,
+                                            rows_of_entity(context.dictionary, definition, columns, scan));
     }
     return tables;
 }
