@@ -122,12 +122,12 @@ FROM generate_series(0, 199) v, generate_series(0, 3) hour;
 BEGIN;
 SET LOCAL track_functions = 'all';
 CALL phen_run('pairs');
-SELECT (SELECT count(*) FROM pairs.encounter) AS encounters, sum(calls) BETWEEN 100 AND 400 AS few_distances
-FROM pg_stat_xact_user_functions WHERE funcname = 'st_dwithin';
+SELECT (SELECT count(*) FROM pairs.encounter) AS encounters, sum(calls) BETWEEN 100 AND 1000 AS few_distances
+FROM pg_stat_xact_user_functions WHERE funcname = 'phen_distance';
 COMMIT;
 
 -- No setting is without effect on the definitions.
-SELECT name FROM sea.settings WHERE phen_maritime_definitions() !~ ('\$' || name || '\M');
+SELECT name FROM sea.settings WHERE phen_maritime_definitions() || phen_maritime_services() !~ ('\$' || name || '\M');
 
 SELECT phen_drop('sea', cascade => true), phen_drop('live', cascade => true), phen_drop('pairs', cascade => true);
 DROP EXTENSION postgis CASCADE;

@@ -42,7 +42,7 @@ SELECT name, format('INSERT INTO sea.ports (name, area) VALUES (%L, %L)', name, 
     ('tin', 'TIN(((20 50, 20.2 50, 20 50.2, 20 50)))'),
     ('overlapping', 'GEOMETRYCOLLECTION(POLYGON((20 50, 20.2 50, 20.2 50.2, 20 50.2, 20 50)), POLYGON((19.9 49.9, 20.1 49.9, 20.1 50.1, 19.9 50.1, 19.9 49.9)))')
 ) shapes (name, shape)
-UNION ALL VALUES
+UNION ALL VALUES -- an impossible course is only "not available"
     ('srid', $$INSERT INTO reports VALUES (3, '2024-01-01 01:01Z', ST_Point(1113194, 6446275, 3857), 0, 0, 0)$$),
     ('course', $$INSERT INTO reports VALUES (3, '2024-01-01 01:01Z', ST_Point(15, 50, 4326), 1.5, '-Infinity', 0)$$);
 SELECT name, outcome(statement, 'stop') FROM damage;

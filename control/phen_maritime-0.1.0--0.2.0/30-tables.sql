@@ -1,5 +1,20 @@
 -- These functions run with the caller's rights, and with the search path that phen_maritime_setup gives them.
 
+CREATE OR REPLACE FUNCTION phen_maritime.input_columns()
+RETURNS TABLE (input text, place integer, name text, type text, is_required boolean) LANGUAGE sql IMMUTABLE
+BEGIN ATOMIC
+VALUES ('positions', 1, 'mmsi', 'bigint', true), ('positions', 2, 'ts', 'timestamptz', true),
+       ('positions', 3, 'geom', 'geometry', true), ('positions', 4, 'sog', 'real', true),
+       ('positions', 5, 'cog', 'real', false), ('positions', 6, 'heading', 'real', false),
+       ('vessels', 1, 'mmsi', 'bigint', true), ('vessels', 2, 'name', 'text', false),
+       ('vessels', 3, 'type', 'text', false),
+       ('ports', 1, 'name', 'text', true), ('ports', 2, 'area', 'geometry', true),
+       ('ports', 3, 'radius', 'real', false),
+       ('fishing_areas', 1, 'name', 'text', true), ('fishing_areas', 2, 'area', 'geometry', true),
+       ('zones', 1, 'name', 'text', true), ('zones', 2, 'area', 'geometry', true),
+       ('zones', 3, 'speed_limit', 'real', false);
+END;
+
 CREATE FUNCTION phen_maritime.particular_columns()
 RETURNS TABLE (input text, place integer, name text, type text) LANGUAGE sql IMMUTABLE
 BEGIN ATOMIC
@@ -53,7 +68,7 @@ DECLARE
     wanted record;
 BEGIN
     FOR wanted IN SELECT * FROM phen_maritime.particular_columns() c WHERE c.input = add_particulars.input ORDER BY c.place LOOP
-        EXECUTE format('ALTER TABLE %I ADD COLUMN %I %s', input, wanted.name, wanted.type);
+        EXECUTE format('ALTER TABLE %I ADD COLUMN IF NOT EXISTS %I %s', input, wanted.name, wanted.type);
     END LOOP;
 END
 $$;
@@ -80,6 +95,8 @@ BEGIN
     PERFORM phen_maritime.describe('vessels', obj_description('vessels'::text::regclass, 'pg_class'),
         'imo', 'Its IMO number.', 'call_sign', 'Its radio call sign.', 'length', 'In metres.', 'beam', 'In metres.',
         'gear', 'Its fishing gear in lower case, such as otb or trawlers.');
+    PERFORM phen_maritime.describe('ports', 'Ports. Rows with one name are one port, unless they are over 100 km apart.', VARIADIC '{}'),
+            phen_maritime.describe('zones', 'Areas whose visits are listed.', 'speed_limit', 'In knots, or NULL for none.');
 END
 $$;
 COMMENT ON FUNCTION phen_maritime.describe_particulars IS 'Comments on the particulars in the current schema.';

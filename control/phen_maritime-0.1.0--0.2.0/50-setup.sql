@@ -6,9 +6,8 @@ RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     inputs text[] := '{positions,vessels,ports,fishing_areas,zones}';
     sources regclass[] := ARRAY[positions, vessels, ports, fishing_areas, zones];
-    extensions text := (SELECT string_agg(DISTINCT extnamespace::regnamespace::text, ', ') FROM pg_extension
-                        WHERE extname IN ('phen', 'phen_maritime', 'postgis'));
-    definitions text;
+    columns_read text[];
+    source text;
     stray text;
     names jsonb;
 BEGIN
@@ -30,11 +29,10 @@ BEGIN
             HINT = 'Keys of "columns" look like "positions.ts" or "ports.area".';
     END IF;
 
-    PERFORM set_config('search_path', extensions || ', pg_temp', true);
+    PERFORM phen_maritime.use_schema(NULL);
     PERFORM phen_create(stream, follow_changes => follow_changes, on_error => 'skip');
-    PERFORM set_config('search_path', format('%I, %s, pg_temp', stream, extensions), true);
+    PERFORM phen_maritime.use_schema(stream);
 
-    definitions := phen_maritime_definitions();
     FOR i IN 1..cardinality(inputs) LOOP
         IF sources[i] IS NULL THEN
             PERFORM phen_maritime.create_table(inputs[i]);
@@ -52,7 +50,11 @@ BEGIN
                     HINT = 'An adopted table keeps its own type of key, so leave "vessel_key" out.';
             END IF;
             IF inputs[i] = 'positions' THEN
-                definitions := phen_maritime.definitions_over(positions, names);
+                columns_read := ARRAY(SELECT phen_maritime.quoted(names ->> c) FROM unnest('{mmsi,sog,geom,cog,heading}'::text[]) c
+                                      LIMIT CASE WHEN names ?& '{cog,heading}' THEN 5 ELSE 3 END);
+                source := format('%s.%s at %s', phen_maritime.quoted(n.nspname), phen_maritime.quoted(c.relname),
+                                 phen_maritime.quoted(names ->> 'ts'))
+                          FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE c.oid = positions;
             END IF;
         END IF;
     END LOOP;
@@ -61,8 +63,14 @@ BEGIN
     PERFORM phen_maritime.create_declarations();
     PERFORM phen_maritime.create_settings();
     PERFORM phen_maritime.create_shapes();
-    PERFORM phen_define(stream, definitions);
-    PERFORM phen_maritime.create_views();
+    IF phen_maritime.column_type(phen_maritime.local('ports'), 'name') IN ('text', 'varchar', 'bpchar') THEN
+        DROP VIEW port_shapes;
+        PERFORM phen_maritime.part_namesakes();
+    END IF;
+    PERFORM phen_maritime.add_settings(), phen_maritime.create_berths(), phen_maritime.create_speed_bands();
+    PERFORM phen_define(stream, (SELECT string_agg(statement, E'\n\n' ORDER BY place)
+                                 FROM phen_maritime.statements_over(columns_read, source)));
+    PERFORM phen_maritime.replace_views();
 END
 $$;
 CALL phen_catalog.supersede('phen_maritime_setup(text, regclass, regclass, regclass, regclass, regclass, jsonb)',

@@ -23,6 +23,11 @@ std::size_t labelled_column(const Name& label, const Phenomenon& callee) {
         if (label.text == callee.columns[i].name || (!callee.is_input() && label.text == joined))
             return i;
     }
+    // A column that `as` has renamed still answers to its own name.
+    if (const std::optional<Source>& source = callee.statement.source)
+        if (const auto found = std::ranges::find(source->columns, label.text, &Name::text);
+            found != source->columns.end())
+            return static_cast<std::size_t>(found - source->columns.begin());
     throw DefinitionError(Fault::unknown_name, label.extent,
                           quoted(callee.name()) + " has no argument named " + quoted(label.text),
                           "It is " + signature_of(callee) + ".");

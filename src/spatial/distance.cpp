@@ -19,11 +19,24 @@ double size_of(Vector vector) {
     return std::sqrt(vector.x * vector.x + vector.y * vector.y + vector.z * vector.z);
 }
 
+// On the plane that touches the spheroid between the two.
+double metres_nearby(Point first, Point second) {
+    const double latitude = (first.y + second.y) / 2 * Globe::degree;
+    const double cosine = std::cos(latitude);
+    const double squared_factor = 1 / (1 - squared_eccentricity * (1 - cosine * cosine));
+    const double east = (second.x - first.x) * cosine;
+    const double north = (second.y - first.y) * (1 - squared_eccentricity) * squared_factor;
+    return equatorial_radius * Globe::degree * std::sqrt(squared_factor * (east * east + north * north));
+}
+
 } // namespace
 
 // The straight line through the earth is exact, and over a short way the surface bends little from it.
 double metres_between(Point first, Point second) {
     constexpr double longest_chord = 3'000'000;
+    constexpr double nearby_degrees = 0.2;
+    if (std::abs(second.x - first.x) < nearby_degrees && std::abs(second.y - first.y) < nearby_degrees)
+        return metres_nearby(first, second);
     const Vector a = Globe::place(first);
     const Vector b = Globe::place(second);
     const double chord = size_of(on_spheroid(a) - on_spheroid(b));

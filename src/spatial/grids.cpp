@@ -62,7 +62,8 @@ double distance_between(Square first, Square second) {
         return 0;
     const double across = least_width(first / columns) * least_width(second / columns);
     const double sum = haversine(rows_between) + across * haversine(columns_between);
-    return 2 * earth_radius * std::asin(std::sqrt(std::min(sum, 1.0)));
+    constexpr double least_radius = 6'335'439; // of the spheroid's curvature, along a meridian at the equator
+    return 2 * least_radius * std::asin(std::sqrt(std::min(sum, 1.0)));
 }
 
 Cell cell_of(Point point, double metres) {

@@ -3,6 +3,7 @@ SET client_min_messages = warning;
 ALTER EXTENSION phen UPDATE;
 \if :maritime
     ALTER EXTENSION phen_maritime UPDATE;
+    SELECT phen_maritime_upgrade('moved');
 \endif
 
 INSERT INTO ais SELECT * FROM feed WHERE ts > :'stopped_at';

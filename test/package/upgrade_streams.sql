@@ -1,4 +1,4 @@
--- Two streams over a fleet whose reports wait in the table "feed".
+-- Streams over a fleet whose reports wait in the table "feed".
 SET client_min_messages = warning;
 \set vessels 12
 \set reports 1800
@@ -12,6 +12,7 @@ SELECT phen_create('paper');
 SELECT phen_define('paper', :'definitions');
 \if :maritime
     CREATE EXTENSION phen_maritime;
-    SELECT phen_maritime_setup('sea', positions => 'ais', vessels => 'vessels', ports => 'ports',
-                               fishing_areas => 'fishing_areas');
+    SELECT phen_maritime_setup(stream, positions => 'ais', vessels => 'vessels', ports => 'ports',
+                               fishing_areas => 'fishing_areas')
+    FROM unnest('{sea,moved}'::text[]) stream;
 \endif

@@ -14,6 +14,7 @@ $node->start;
 my $folder = PostgreSQL::Test::Utils::tempdir;
 my @psql = qw(psql -Xq -v ON_ERROR_STOP=1);
 my @views = qw(port_calls voyages vessels_now port_days);
+my @published = (@views, qw(zone_visits gaps encounters fishing_effort));
 
 sub output_of {
     my ($command, $input) = @_;
@@ -39,17 +40,17 @@ query(documented('bi-tools', 'CREATE ROLE'));
 
 {
     local $ENV{PGUSER} = 'reader';
-    is(query('SELECT count(*) FROM sea.voyages'), 6, 'the documented grants let a role read the views');
+    is(query('SELECT count(*) FROM bi.voyages'), 6, 'the documented grants let a role read the views');
     $node->command_fails_like([@psql, '-c', 'TABLE sea.positions'], qr/permission denied/, 'and no more');
 
     my $source = documented('bi-tools', 'Driver=') =~ s/\n//r =~ s/Server=[^;]*;Port=\d+/Server=$ENV{PGHOST};Port=$ENV{PGPORT}/r;
     my $odbc = sub { output_of([qw(isql -b -d| -k), $source], "$_[0]\n") };
-    for my $view (@views) {
-        my $everything = "SELECT * FROM sea.$view ORDER BY id";
+    for my $view (@published) {
+        my $everything = "SELECT * FROM bi.$view ORDER BY id";
         is_deeply([map { /^(\d+)\|/ } split /\n/, $odbc->($everything)],
-            [split /\n/, query("SELECT id FROM sea.$view ORDER BY id")], "ODBC reads every row of $view");
+            [split /\n/, query("SELECT id FROM bi.$view ORDER BY id")], "ODBC reads every row of $view");
     }
-    is($odbc->('SELECT vessel_name, port, arrival_time, departure_time, is_open FROM sea.port_calls'
+    is($odbc->('SELECT vessel_name, port, arrival_time, departure_time, is_open FROM bi.port_calls'
           . " WHERE mmsi = 4 AND arrival_time > {ts '2024-01-01 12:00:00'} ORDER BY arrival_time"),
         "Måke|Birch|2024-01-01 16:00:00|2024-01-02 08:10:00|0\nMåke|Cedar|2024-01-02 12:00:00||1",
         'with its names, times and flags');
@@ -57,16 +58,16 @@ query(documented('bi-tools', 'CREATE ROLE'));
     run_documented('bi-tools', 'ogr2ogr');
     for my $view (@views) {
         my $geometry = $view eq 'voyages' ? 'Line String' : 'Point';
-        like(output_of([qw(ogrinfo -so), "$folder/sea.gpkg", "sea.$view"]), qr/Geometry: $geometry\n.*"EPSG",4326/s,
+        like(output_of([qw(ogrinfo -so), "$folder/sea.gpkg", "bi.$view"]), qr/Geometry: $geometry\n.*"EPSG",4326/s,
             "$view is a typed layer of the GeoPackage");
         my $column = $view eq 'voyages' ? 'track' : 'geom';
         my $sql = "SELECT id + 0 AS n, ST_NPoints($column) AS points FROM %s ORDER BY id";
-        my $layer = output_of([qw(ogrinfo -q), "$folder/sea.gpkg", '-sql', sprintf $sql, qq("sea.$view")]);
-        is(join('|', $layer =~ /= (\d+)/g), query(sprintf $sql, "sea.$view") =~ tr/\n/|/r, 'with its keys and shapes');
+        my $layer = output_of([qw(ogrinfo -q), "$folder/sea.gpkg", '-sql', sprintf $sql, qq("bi.$view")]);
+        is(join('|', $layer =~ /= (\d+)/g), query(sprintf $sql, "bi.$view") =~ tr/\n/|/r, 'with its keys and shapes');
     }
 }
 
-query('GRANT SELECT ON ALL TABLES IN SCHEMA sea TO reader');
+query('GRANT USAGE ON SCHEMA sea TO reader; GRANT SELECT ON ALL TABLES IN SCHEMA sea TO reader');
 my $cookbook = slurp_file('docs/cookbook.md');
 my $recipes = 0;
 while ($cookbook =~ /^## (.*?)\n.*?^```sql\n(.*?)^```\n```\n(.*?)\n?^```$/msg) {
@@ -83,7 +84,7 @@ is(join("\n", sort map { tr/` //dr } slurp_file('docs/maritime.md') =~ /^\| (`\w
 query('CREATE DATABASE restored', 'postgres');
 output_of(['pg_dump', '--format=custom', "--file=$folder/dump"]);
 output_of([qw(pg_restore --exit-on-error --dbname=restored), "$folder/dump"]);
-my $all_views = join ';', map { "SELECT * FROM sea.$_ ORDER BY id" } @views;
+my $all_views = join ';', map { "SELECT * FROM sea.$_ ORDER BY id" } @published;
 is(query($all_views, 'restored'), query($all_views), 'a restored stream has the same views');
 is(query(q{
     INSERT INTO sea.positions VALUES (3, '2024-01-03 03:00Z', ST_Point(24, 70, 4326), 0),
@@ -110,6 +111,11 @@ append_to_file("$folder/grounds.geojson", slurp_file("$folder/ports.geojson") =~
 run_documented('maritime', '-nln sea.fishing_areas');
 is(query('SELECT name FROM sea.fishing_areas WHERE id > 1 ORDER BY id'), "St. John's\nÅlen",
     'and areas that are named by another field');
+
+append_to_file("$folder/world_ports.csv", "iso3,label,sublabel,latitude,longitude\nCAN,VICTORIA,,48.4,-123.4\nSYC,VICTORIA,,-4.6,55.5\n");
+run_documented('maritime', 'world_ports.csv');
+is(query("SELECT name FROM sea.port_shapes WHERE name LIKE 'VICTORIA%' ORDER BY ST_X(area)"),
+    "VICTORIA (48.4, -123.4)\nVICTORIA (-4.6, 55.5)", 'and a list of points with namesakes');
 
 # What "make demo AIS=file PORTS=file" runs.
 my $awkward = qq{$folder/it's "\$(false)"; a file};

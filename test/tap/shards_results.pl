@@ -45,7 +45,7 @@ as_owner(qq{
     SELECT phen_undefine('sea1', 'encounter')});
 
 refused("SELECT phen_shard('sea', '{s1,s2}')",
-    qr/"encounter" cannot be divided among shards.*"together" has no head variable that is the shard column/s,
+    qr/"encounter" cannot be divided among shards.*"crowded_cell" has no head variable that is the shard column/s,
     'encounter is named and refused');
 as_owner("SELECT phen_shard('sea', '{s1,s2}', leave_out => '{encounter}')");
 refused(q{SELECT phen_define('paper', 'state busy(P) := moored(V, P) with count(V) > 2.')},
@@ -69,7 +69,8 @@ my %sea = (
     clock => 'TABLE STREAM.clock',
     port_days => 'SELECT id, port, day, arrivals, departures, vessels_present, round(mean_occupancy::numeric, 9), geom
                   FROM STREAM.port_days',
-    map { $_ => "SELECT to_jsonb(v) - 'id' FROM STREAM.$_ v" } qw(port_calls voyages vessels_now));
+    fishing_effort => 'SELECT id, round(fishing_hours::numeric, 9), vessels, geom FROM STREAM.fishing_effort',
+    map { $_ => "SELECT to_jsonb(v) - 'id' FROM STREAM.$_ v" } qw(port_calls voyages vessels_now gaps));
 
 sub feed {
     my ($condition) = @_;

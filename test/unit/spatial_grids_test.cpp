@@ -1,3 +1,4 @@
+#include "spatial/distance.hpp"
 #include "spatial/grids.hpp"
 
 #include <gtest/gtest.h>
@@ -31,9 +32,10 @@ TEST(Grids, SquaresBoundDistancesFromBelowAndClosely) {
     for (int round = 0; round < 5000; ++round) {
         const Point from = some_point(maker);
         const double metres = std::pow(10, maker.between(2, 7));
-        const double bound =
-            distance_between(square_of(from), square_of(moved(from, metres, maker.between(0, 7))));
+        const Point to = moved(from, metres, maker.between(0, 7));
+        const double bound = distance_between(square_of(from), square_of(to));
         ASSERT_LE(bound, metres);
+        ASSERT_LE(bound, metres_between(from, to));
         if (std::abs(from.y) < 75 && metres < 1e6) {
             ASSERT_GT(bound, 0.98 * metres - 32'000);
         }

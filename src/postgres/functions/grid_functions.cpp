@@ -1,26 +1,13 @@
-// The grids and distances of phen_maritime.
-#include "spatial/distance.hpp"
+// The grids of phen_maritime.
 #include "spatial/grids.hpp"
 
 #include <cmath>
 
-#include "postgres/conditions/postgis_values.hpp"
-#include "postgres/server/guard.hpp"
+#include "postgres/functions/geometry_arguments.hpp"
 #include "postgres/server/sql.hpp"
-#include "postgres/server/versions.hpp"
 
 namespace phen {
 namespace {
-
-std::optional<Point> position_argument(FunctionCallInfo fcinfo, int position = 0) {
-    auto* value = reinterpret_cast<varlena*>(PG_GETARG_POINTER(position));
-    if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value))
-        value = server([&] { return pg_detoast_datum(value); });
-    StoredPoint stored{};
-    return read_point(PointerGetDatum(value), stored) && is_on_globe(stored.point)
-               ? std::optional(stored.point)
-               : std::nullopt;
-}
 
 Square square_argument(FunctionCallInfo fcinfo, int position) {
     const Square square = PG_GETARG_INT32(position);
@@ -69,13 +56,4 @@ PHEN_FUNCTION(phen_cells_near) {
     for (const Cell cell : cells_near(*position, metres_argument(fcinfo)))
         cells.push_back(sql_integer(cell));
     return sql_array(INT8OID, cells).datum;
-}
-
-PHEN_FUNCTION(phen_distance) {
-    using namespace phen;
-    const std::optional<Point> first = position_argument(fcinfo, 0);
-    const std::optional<Point> second = position_argument(fcinfo, 1);
-    if (!first || !second)
-        PG_RETURN_NULL();
-    PG_RETURN_FLOAT8(metres_between(*first, *second));
 }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "postgres/run/after_batch.hpp"
 #include "postgres/run/batches.hpp"
 #include "postgres/run/clock_rewind.hpp"
 #include "postgres/run/conversion.hpp"
@@ -105,7 +106,10 @@ bool Run::try_batch(Stream& stream) {
             first_query_time = stream.query_time;
         }
         InexactRepairs inexact;
+        const std::pair before{stream.query_time, counts.written};
         has_more = advance({stream, compiled, repairs, counts, inexact});
+        if (before != std::pair{stream.query_time, counts.written})
+            call_after_batch(stream);
         inexact.report_once(stream, goal == Goal::rewind);
     }
     repairs.store();
