@@ -82,7 +82,7 @@ endif
 
 # Each script installs the packages it lacks and then builds, in a make that finds them.
 suites = unit regress isolation tap load property install
-.PHONY: test $(suites:%=test-%) demo lint bench fuzz deb dist package-test upgrade-test shard-test
+.PHONY: test $(suites:%=test-%) demo lint bench fuzz deb dist package-test upgrade-test shard-test test-bi
 
 # File names reach the demo as they were typed, even with a $ in them.
 override AIS := $(value AIS)
@@ -103,6 +103,10 @@ upgrade-test:
 
 shard-test:
 	@PROVE_FLAGS="-j2 $$PROVE_FLAGS" PROVE_TESTS='test/tap/shards_*.pl' scripts/test tap
+
+test-bi:
+	@scripts/packages build server python bi
+	@scripts/cluster run -- test/bi/run
 
 bench:
 	@scripts/packages build server python bench

@@ -104,7 +104,7 @@ def compare(found, wanted, unheard):
     return wrong, missed
 
 
-def main():
+def read_options(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--vessels", type=int, help="by default 200, or 60 with reports under a minute apart")
@@ -112,7 +112,11 @@ def main():
     parser.add_argument("--days", type=float, default=10)
     parser.add_argument("--spacing", type=int, nargs="+", default=SPACINGS, help="seconds between reports")
     parser.add_argument("--errors", action="store_true", help="list each error, and keep the databases")
-    options = parser.parse_args()
+    return parser.parse_args(arguments)
+
+
+def main():
+    options = read_options()
     print("spacing   reports" + "".join(f" | {kind:>10} precision recall" for kind in FOUND) + " | unheard calls")
     is_good = True
     for spacing in options.spacing:
