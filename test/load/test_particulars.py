@@ -78,8 +78,9 @@ class Particulars(LoadTest):
 
     def test_a_stream_without_room_for_them(self):
         self.addCleanup(create_stream)
-        sql("DROP TABLE sea.declarations; ALTER TABLE sea.positions DROP nav_status CASCADE;"
-            "ALTER TABLE sea.vessels DROP imo, DROP call_sign, DROP beam, DROP gear, DROP length, ADD length text")
+        sql("DROP TABLE sea.declarations CASCADE; ALTER TABLE sea.positions DROP nav_status CASCADE;"
+            "ALTER TABLE sea.vessels DROP imo, DROP call_sign, DROP beam CASCADE, DROP gear CASCADE,"
+            " DROP length CASCADE, ADD length text")
         self.assertIn("cannot be written: vessels.imo, vessels.call_sign, vessels.length, vessels.beam, positions.nav_status, "
                       "declarations", self.load(FULL))
         self.assertEqual((self.count(), self.particulars()), (1, ["219000001|ADA||"]))
