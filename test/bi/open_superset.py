@@ -46,7 +46,7 @@ def look(port, home, picture):
     return run("chromium", "--headless", *(["--no-sandbox"] if os.geteuid() == 0 else []), "--disable-gpu",
                f"--user-data-dir={home}/chromium", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
                "--hide-scrollbars", "--window-size=1200,1010", "--virtual-time-budget=60000", f"--screenshot={picture}",
-               "--dump-dom", f"http://127.0.0.1:{port}/superset/dashboard/sea/?standalone=1&show_filters=0")
+               "--dump-dom", f"http://127.0.0.1:{port}/superset/dashboard/sea/?standalone=1")
 
 
 def check(page):
