@@ -41,12 +41,12 @@ def set_up(session: Session) -> None:
 
 
 def live_through(session: Session, day: int) -> None:
-    """Each vessel swings round its anchor with the tide."""
+    """Each vessel swings round its anchor with the tide, on 55 metres of chain."""
     session.ask(
         f"""CREATE TABLE ais_{day} PARTITION OF ais FOR VALUES FROM ({midnight(day - 1)}) TO ({midnight(day)});
             INSERT INTO ais
             SELECT {FIRST_MMSI} + v, {midnight(day - 1)} + (r * 180 + v % 180) * interval '1 s',
-                   ST_Point(3 + v % 25 * 0.025 + 0.002 * cos(tide), 50 + v / 25 * 0.016 + 0.0013 * sin(tide), 4326),
+                   ST_Point(3 + v % 25 * 0.025 + 0.0008 * cos(tide), 50 + v / 25 * 0.016 + 0.0005 * sin(tide), 4326),
                    (hashint4(r * {VESSELS} + v) & 3) / 10.0
             FROM generate_series(0, 479) r, generate_series(0, {VESSELS - 1}) v,
                  LATERAL (SELECT 2 * pi() * ({day} * 480 + r) / 248 + v) t (tide);
