@@ -8,8 +8,8 @@ CREATE TABLE ais (LIKE feed);
 CREATE INDEX ON ais (ts);
 
 CREATE EXTENSION phen;
-SELECT phen_create('paper');
-SELECT phen_define('paper', :'definitions');
+SELECT phen_create('paper'), phen_create('reworded');
+SELECT phen_define(stream, :'definitions') FROM unnest('{paper,reworded}'::text[]) stream;
 \if :maritime
     CREATE EXTENSION phen_maritime;
     SELECT phen_maritime_setup(stream, positions => 'ais', vessels => 'vessels', ports => 'ports',
