@@ -1,5 +1,5 @@
 # The code that needs no server, with its unit tests and fuzzers. The extension itself is built by the Makefile.
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 4.4)
 project(phen LANGUAGES CXX)
 
 option(PHEN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -7,9 +7,10 @@ option(PHEN_FUZZ "Build the libFuzzer targets in place of the unit tests; needs 
 option(PHEN_WERROR "Treat warnings as errors" OFF)
 option(PHEN_PCH "Precompile the library headers" ON)
 
-set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD 23)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${PHEN_WERROR}>:-Werror>)
 if(PHEN_SANITIZE OR PHEN_FUZZ)
@@ -24,7 +25,7 @@ endif()
 find_package(Boost 1.74 REQUIRED)
 
 file(GLOB core_sources CONFIGURE_DEPENDS src/algebra/*.cpp src/language/*.cpp src/engine/*.cpp
-     src/engine/*/*.cpp     src/drawing/*.cpp src/spatial/*.cpp)
+     src/engine/*/*.cpp src/drawing/*.cpp src/spatial/*.cpp)
 add_library(phen_core STATIC ${core_sources})
 target_include_directories(phen_core PUBLIC src)
 target_link_libraries(phen_core PUBLIC Boost::headers)

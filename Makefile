@@ -37,12 +37,9 @@ override with_llvm = no
 
 # -g1 is enough for backtraces and profiles, and builds faster than -g.
 OPTFLAGS = -O2 -g1
-PHEN_CXXFLAGS = -std=c++20 $(OPTFLAGS) -fvisibility=hidden -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
-# GCC 12 raises these falsely inside Boost's small_vector and std::string.
-gcc_flags = -Wno-stringop-overread -Wno-restrict
-# Those libraries silence two more with pragmas, which GCC 12 forgets in a precompiled header.
-gcc_flags += $(if $(precompiled),-Wno-array-bounds -Wno-stringop-overflow)
-PHEN_CXXFLAGS += $(if $(findstring clang,$(CXX)),,$(gcc_flags))
+PHEN_CXXFLAGS = -std=c++23 $(OPTFLAGS) -fvisibility=hidden -Isrc -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror) -MMD -MP
+# GCC raises this falsely inside Boost's small_vector.
+PHEN_CXXFLAGS += $(if $(findstring clang,$(CXX)),,-Wno-stringop-overread)
 SERVER_CXXFLAGS = -isystem $(includedir_server) -DPGDLLEXPORT='__attribute__((visibility("default")))'
 precompiled = $(if $(filter 0,$(PCH)),,build/precompiled.hpp.gch)
 compiler = $(CXX) $(CXXFLAGS) $(filter -D% -U%,$(CPPFLAGS)) $(PHEN_CXXFLAGS)
@@ -56,6 +53,12 @@ else
 include $(PGXS)
 include src/load/load.mk
 -include $(OBJS:.o=.d)
+
+ifeq ($(findstring clang,$(CXX)),)
+ifneq ($(filter 4 5 6 7 8 9 10 11 12 13 14 15,$(firstword $(subst ., ,$(shell $(CXX) -dumpversion)))),)
+$(error phen needs GCC 16 or later. Set CXX to its g++)
+endif
+endif
 
 $(shlib): src/postgres/exports.map
 

@@ -152,9 +152,8 @@ Spans ends_of(SpanView state) {
 
 Spans maximal_range(SpanView starts, SpanView ends) {
     Spans result;
-    for_each_stretch(starts, ends, [&](Time first, Time /*last*/, Time end) {
-        append(result, {first, end});
-    });
+    for_each_stretch(starts, ends,
+                     [&](Time first, Time /*last*/, Time end) { append(result, {first, end}); });
     return result;
 }
 

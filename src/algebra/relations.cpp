@@ -253,9 +253,8 @@ Spans relate(Relation relation, SpanView left, SpanView right) {
 
 void for_each_pair(Relation relation, SpanView left, SpanView right,
                    const std::function<void(const RelatedPair&)>& visit) {
-    find_pairs<Wanted::every_pair>(relation, left, right, [&](Span first, Span second) {
-        visit({first, second, hull(first, second)});
-    });
+    find_pairs<Wanted::every_pair>(
+        relation, left, right, [&](Span first, Span second) { visit({first, second, hull(first, second)}); });
 }
 
 std::optional<std::string_view> allen_name(Span left, Span right) {

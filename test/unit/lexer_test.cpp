@@ -7,7 +7,7 @@ namespace {
 
 using namespace std::string_literals;
 
-std::string joined(const std::string& text, std::string Token::*field) {
+std::string joined(const std::string& text, std::string Token::* field) {
     Lexer lexer(text);
     std::string result;
     for (Token token = lexer.next(); token.kind != TokenKind::end; token = lexer.next())

@@ -171,7 +171,9 @@ std::string Codec::encode(Value entity, const WorkingMemory& memory) const {
     }
     for (const Output& definition : division.definitions) {
         const DefinitionMemory& own = memory.definitions[definition.place];
-        const Table unread = own.unread_starts.empty() ? Table() : Table{{{}, own.unread_starts}};
+        Table unread;
+        if (!own.unread_starts.empty())
+            unread.push_back({{}, own.unread_starts});
         encoder.add(definition.label, unread.empty() ? usual : own.unread_ends_from, false, {},
                     {&own.reported, &unread});
     }

@@ -45,7 +45,7 @@ Input open_file(const std::string& path, std::function<void(std::size_t, std::si
         if (done != stdin)
             std::fclose(done);
     });
-    struct stat status {};
+    struct stat status{};
     const bool is_regular = fstat(fileno(opened), &status) == 0 && S_ISREG(status.st_mode);
     const std::size_t size = is_regular ? static_cast<std::size_t>(status.st_size) : 0;
 

@@ -76,8 +76,7 @@ std::array<std::size_t, most_words + 1> reaches(const Words& words, const TimeFo
 std::string as_one_field(std::string_view run, const TimeFormat& format) {
     std::string field(run);
     if (format.pattern.empty())
-        std::ranges::replace_if(
-            field, [](char c) { return c != ',' && is_gap(c); }, ' ');
+        std::ranges::replace_if(field, [](char c) { return c != ',' && is_gap(c); }, ' ');
     return field;
 }
 

@@ -97,9 +97,7 @@ void HistoryStore::cut(Value entity, const NodeSet& nodes, const Checkpoint& che
 void HistoryStore::discard_all(Value entity) {
     execute_on_catalogue(
         "SELECT ctid FROM phen_catalog.history WHERE stream_id = $1 AND division = $2 AND key = $3",
-        whose(entity, {}), [&](const SqlRow& row) {
-            discarded.add({{TIDOID, row.values[0]}});
-        });
+        whose(entity, {}), [&](const SqlRow& row) { discarded.add({{TIDOID, row.values[0]}}); });
 }
 
 void HistoryStore::append(Value entity, const StoredPiece& piece) {

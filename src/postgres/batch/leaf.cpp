@@ -78,9 +78,7 @@ void Leaf::add_by_value(SlotByValue& way, const RowBlock& rows, std::size_t row)
     const std::optional<Datum> datum =
         way.sql != nullptr
             ? faults->survive(*node, *way.source,
-                              [&] {
-                                  return way.sql->evaluate({arguments.data(), arguments.size()});
-                              })
+                              [&] { return way.sql->evaluate({arguments.data(), arguments.size()}); })
             : arguments[0];
     if (!datum)
         return;

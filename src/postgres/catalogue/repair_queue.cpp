@@ -167,9 +167,8 @@ void RepairQueue::add(Repair repair) {
 }
 
 void RepairQueue::begin_in_batches(Fingerprint plan) {
-    execute_on_catalogue("SELECT nextval('phen_catalog.history_piece_seq')", {}, [&](const SqlRow& row) {
-        front().progress = {plan, row.integer(0)};
-    });
+    execute_on_catalogue("SELECT nextval('phen_catalog.history_piece_seq')", {},
+                         [&](const SqlRow& row) { front().progress = {plan, row.integer(0)}; });
 }
 
 void RepairQueue::finish_first() {

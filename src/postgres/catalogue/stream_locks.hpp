@@ -1,6 +1,8 @@
 // The locks that a change to a stream, or a batch, takes before it reads or writes anything.
 #pragma once
 
+#include <cstdint>
+
 #include "postgres/server/guard.hpp"
 
 namespace phen {

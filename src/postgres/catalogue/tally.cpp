@@ -118,10 +118,9 @@ void Tally::forget(Time from, Time before) const {
 
 DayCounts Tally::deletions() const {
     DayCounts found;
-    execute_on_catalogue("SELECT day, deleted, last_end FROM phen_catalog.deletion WHERE input_id = $1",
-                         {sql_integer(id)}, [&](const SqlRow& row) {
-                             found[row.time(0, 0)] = {row.integer(1), {open_end, row.time(2, 0)}};
-                         });
+    execute_on_catalogue(
+        "SELECT day, deleted, last_end FROM phen_catalog.deletion WHERE input_id = $1", {sql_integer(id)},
+        [&](const SqlRow& row) { found[row.time(0, 0)] = {row.integer(1), {open_end, row.time(2, 0)}}; });
     return found;
 }
 

@@ -144,9 +144,8 @@ private:
         boost::container::small_vector<Datum, 4> arguments;
         for (const Variable input : term->inputs)
             arguments.push_back(frame.datum(input));
-        return sources.faults.survive(node, *term, [&] {
-            return reading.term->evaluate({arguments.data(), arguments.size()});
-        });
+        return sources.faults.survive(
+            node, *term, [&] { return reading.term->evaluate({arguments.data(), arguments.size()}); });
     }
 
     static std::optional<Datum> look_beside(const Reading& reading, const Neighbourhood& items) {

@@ -64,9 +64,8 @@ bool Goal::passes(const Frame& frame) const {
         return true;
     if (has_nulls(frame))
         return DatumGetBool(evaluate(frame, arguments).value_or(0));
-    return sources->faults.survive(*node, condition->sql, [&] {
-        return sql->is_true({arguments.data(), arguments.size()});
-    });
+    return sources->faults.survive(*node, condition->sql,
+                                   [&] { return sql->is_true({arguments.data(), arguments.size()}); });
 }
 
 bool Goal::solve(Frame& frame, Continuation next) {

@@ -45,12 +45,11 @@ private:
 
 Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,
                StaticInputs& inputs, Faults& faults, MemoryContext context)
-    : plan(solved),
-      static_inputs(inputs), sources{dictionary, expressions, faults,
-                                     [this](const PlanNode& node, const Atom& atom) -> StaticIndex& {
-                                         return focus ? focus->index_for(node, atom)
-                                                      : static_inputs.index_for(atom);
-                                     }},
+    : plan(solved), static_inputs(inputs),
+      sources{dictionary, expressions, faults,
+              [this](const PlanNode& node, const Atom& atom) -> StaticIndex& {
+                  return focus ? focus->index_for(node, atom) : static_inputs.index_for(atom);
+              }},
       scratch(context) {}
 
 Solver::Solver(const Plan& solved, Dictionary& dictionary, ReadyExpressions& expressions,

@@ -149,9 +149,8 @@ PHEN_FUNCTION(phen_pairs) {
 }
 
 PHEN_FUNCTION(phen_start) {
-    return next_instant(fcinfo, [&] {
-        return starts_of(state_argument(PG_GETARG_DATUM(0), {"start", "a"}));
-    });
+    return next_instant(fcinfo,
+                        [&] { return starts_of(state_argument(PG_GETARG_DATUM(0), {"start", "a"})); });
 }
 
 PHEN_FUNCTION(phen_end) {

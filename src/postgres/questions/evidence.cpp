@@ -33,12 +33,12 @@ std::vector<Row> read_detections(BatchContext& context, const Phenomenon& defini
     for (const Column& column : definition.columns)
         columns.push_back(quote_name(from_utf8(column.name)));
     std::vector<Row> rows;
-    execute(
-        "SELECT " + comma_separated(columns) + " FROM " +
-            qualified_name(context.stream.stored(definition).relation) + " WHERE " + filter.sql,
-        filter.arguments, [&](const SqlRow& row) {
-            rows.push_back({intern_columns(context.dictionary, definition, row), {detection_span(row, 0)}});
-        });
+    execute("SELECT " + comma_separated(columns) + " FROM " +
+                qualified_name(context.stream.stored(definition).relation) + " WHERE " + filter.sql,
+            filter.arguments, [&](const SqlRow& row) {
+                rows.push_back(
+                    {intern_columns(context.dictionary, definition, row), {detection_span(row, 0)}});
+            });
     return rows;
 }
 

@@ -106,8 +106,7 @@ public:
     // The rows that came while nothing read the input were never counted. If any row is lost, so may they be.
     void seal_up_to_first_row() const {
         Time first = stream.window_start;
-        view.visit_ends(
-            first_open(), first, [&](Time end) { first = floor_to_tick(end, stream.tick); }, 1);
+        view.visit_ends(first_open(), first, [&](Time end) { first = floor_to_tick(end, stream.tick); }, 1);
         move_horizon(stream, input, view, {first, first});
     }
 

@@ -11,8 +11,8 @@ namespace {
 class Search {
 public:
     Search(BatchContext& batch, const Division& searched, const StaticChanges& changed)
-        : context(batch), division(searched),
-          changes(changed), probes{division.name, division.entity_type, {}, {}, {}} {}
+        : context(batch), division(searched), changes(changed),
+          probes{division.name, division.entity_type, {}, {}, {}} {}
 
     // Nothing stands for all.
     std::optional<ChangedEntities> find() && {

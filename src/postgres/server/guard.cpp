@@ -120,7 +120,9 @@ void call_server(void (*function)(void*), void* argument) {
     MemoryContext caller_context = CurrentMemoryContext;
     ErrorData* volatile error = nullptr;
     PG_TRY();
-    { function(argument); }
+    {
+        function(argument);
+    }
     PG_CATCH();
     {
         MemoryContextSwitchTo(error_home());

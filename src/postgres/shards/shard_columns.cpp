@@ -15,9 +15,8 @@ std::vector<TableColumn> readable_columns(Oid relation) {
            WHERE a.attrelid = $1 AND a.attnum > 0 AND NOT a.attisdropped
              AND has_column_privilege(a.attrelid, a.attnum, 'SELECT')
            ORDER BY a.attnum)",
-        {sql_relation(relation)}, [&](const SqlRow& row) {
-            columns.push_back({row.text(0), row.text(1), row.text(2)});
-        });
+        {sql_relation(relation)},
+        [&](const SqlRow& row) { columns.push_back({row.text(0), row.text(1), row.text(2)}); });
     return columns;
 }
 

@@ -74,9 +74,8 @@ std::optional<HashKey> hash_key_of(Oid table) {
                LEFT JOIN pg_collation c ON c.oid = a.attcollation
                WHERE p.partrelid = $1 AND p.partstrat = 'h' AND p.partnatts = 1 AND o.opcdefault
                  AND p.partcollation[0] = a.attcollation)",
-            {sql_relation(table)}, [&](const SqlRow& row) {
-                key = HashKey{row.text(0), row.text(1), row.oid(2), row.oid(3)};
-            });
+            {sql_relation(table)},
+            [&](const SqlRow& row) { key = HashKey{row.text(0), row.text(1), row.oid(2), row.oid(3)}; });
     return key;
 }
 

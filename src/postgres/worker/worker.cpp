@@ -143,9 +143,13 @@ extern "C" PGDLLEXPORT void phen_worker_main(Datum database) {
     override_settings();
     accept_signals_from_database_owner();
     PG_TRY();
-    { enter_cpp(work, nullptr); }
+    {
+        enter_cpp(work, nullptr);
+    }
     PG_CATCH();
-    { record_current_error(); }
+    {
+        record_current_error();
+    }
     PG_END_TRY();
     proc_exit(0);
 }
