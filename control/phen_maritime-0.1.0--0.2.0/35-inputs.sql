@@ -33,10 +33,12 @@ COMMENT ON FUNCTION phen_maritime.in_utc IS 'SQL that converts to and from the t
 -- Each of several rows is named after the first that lies within 100 km of it.
 CREATE FUNCTION phen_maritime.part_namesakes() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    -- No input's view has a subquery in an expression, which would keep runs from using parallel workers.
     CREATE OR REPLACE VIEW port_shapes AS
     WITH repeated AS (
-        SELECT name, area, phen_maritime.point_in(area) AS place FROM ports
-        WHERE name IN (SELECT name FROM ports GROUP BY name HAVING count(*) > 1) AND ST_IsValid(area, 0) AND NOT ST_HasArc(area)),
+        SELECT name, area, phen_maritime.point_in(area) AS place
+        FROM ports JOIN (SELECT name FROM ports GROUP BY name HAVING count(*) > 1) shared USING (name)
+        WHERE ST_IsValid(area, 0) AND NOT ST_HasArc(area)),
     namesakes AS (
         SELECT a.name, ST_AsBinary(a.area) AS shape,
                min(format(' (%s, %s)', round(ST_Y(b.place)::numeric, 1), round(ST_X(b.place)::numeric, 1)) COLLATE "C")
@@ -88,7 +90,8 @@ BEGIN
     UNION ALL
     SELECT v.mmsi, coalesce(g.min_speed, 0), coalesce(g.max_speed, 0), (g.id IS NULL)::integer
     FROM vessels v LEFT JOIN speed_bands g ON lower(g.gear) = lower(v.gear::text)
-    WHERE (g.id IS NOT NULL OR v.type::text = 'fishing') AND NOT EXISTS (SELECT FROM speed_bands b WHERE b.mmsi = v.mmsi);
+         LEFT JOIN speed_bands own ON own.mmsi = v.mmsi
+    WHERE (g.id IS NOT NULL OR v.type::text = 'fishing') AND own.mmsi IS NULL;
     PERFORM phen_maritime.describe('fishing_speeds', 'The vessels that fish, as the definitions read them.',
         'mmsi', 'The vessel.', 'min_speed', 'In knots, or 0.', 'max_speed', 'In knots, or 0.',
         'usual', '1 if it takes the settings, and otherwise 0.');

@@ -3,6 +3,7 @@
 #include "language/checker.hpp"
 #include "language/entities.hpp"
 #include "language/levels.hpp"
+#include "language/names.hpp"
 #include "language/parser.hpp"
 
 #include <map>
@@ -14,6 +15,33 @@ void check_input(Phenomenon& input, Resolver& resolver) {
     const std::vector<ValueType> types = resolver.column_types(input.statement);
     for (std::size_t i = 0; i < types.size(); ++i)
         input.columns.push_back({input.statement.arguments[i].text, types[i]});
+}
+
+bool looks_ahead_in_groups(const Phenomenon& definition) {
+    bool is_found = false;
+    for_each_part(definition.body, [&](const Expression& part) {
+        for (const Measure& measure : part.measures)
+            is_found |= (measure.kind == MeasureKind::next || measure.kind == MeasureKind::until_next) &&
+                        (part.scope.free & ~part.outputs).any();
+    });
+    return is_found;
+}
+
+// The undivided division has one frontier for all its groups, and a group's last instant is never settled.
+void warn_of_silent_groups(Plan& plan, std::size_t undivided) {
+    const std::vector<bool> is_used = used_by(plan.phenomena, {undivided});
+    const Name& name = plan.phenomena[undivided].statement.name;
+    for (std::size_t index = 0; index < is_used.size(); ++index)
+        if (const Phenomenon& used = plan.phenomena[index];
+            is_used[index] && !used.is_input() && looks_ahead_in_groups(used)) {
+            plan.warnings.push_back(
+                {name.extent,
+                 quoted(name.text) + " keeps more and more in working memory while any group of " +
+                     quoted(used.name()) + " is silent",
+                 "No variable divides it, so all of it waits for that group's next instant. Build it on "
+                 "definitions that use neither next nor until_next."});
+            return;
+        }
 }
 
 void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings, const EntityColumns& fixed) {
@@ -29,6 +57,8 @@ void divide(Plan& plan, Resolver& resolver, const Beginnings& beginnings, const 
         std::optional<ValueType> type;
         if (const std::optional<Variable>& entity = entities[index])
             type = plan.phenomena[index].columns[*entity].type;
+        else
+            warn_of_silent_groups(plan, index);
         Members& members = divisions[type ? resolver.family_name(*type) : ""];
         members.entity_type =
             type && members.entity_type ? resolver.wider_type(*type, *members.entity_type) : type;
