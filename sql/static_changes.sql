@@ -82,5 +82,23 @@ SELECT verdict();
 
 SELECT phen_drop('sea');
 SELECT count(*) FROM phen_catalog.static_row;
+
+-- Without follow_changes an edit applies from the window on, to a vessel that has long been silent too.
+CREATE TABLE licences AS SELECT generate_series(1, 2) AS mmsi;
+CREATE TABLE sparse (mmsi, ts) AS VALUES (1, minute(1)), (2, minute(1)), (2, minute(95));
+SELECT phen_create('sea', '1 minute', '10 minutes');
+SELECT count(*) FROM phen_define('sea', $$
+    input event heard(mmsi) from sparse at ts.
+    input static licensed(mmsi) from licences.
+    state lawful(V) := (heard(V) ~> heard(V)) and licensed(V).
+$$);
+CALL phen_run('sea', minute(20));
+CALL phen_run('sea', minute(96));
+CALL phen_run('sea', minute(100));
+SELECT window_start AS edited_at FROM phen_streams WHERE stream = 'sea' \gset
+DELETE FROM licences;
+CALL phen_run('sea', minute(101));
+SELECT v, end_time = :'edited_at' FROM sea.lawful ORDER BY v;
+SELECT phen_drop('sea');
 SET client_min_messages = warning;
 DROP SCHEMA fleet CASCADE;

@@ -60,6 +60,14 @@ CREATE TABLE phen_catalog.part (
 );
 COMMENT ON TABLE phen_catalog.part IS 'For each definition in each division, what the stored state was computed from.';
 
+CREATE TABLE phen_catalog.layout (
+    stream_id  bigint,
+    id         bigint,
+    identities bigint[] NOT NULL,
+    PRIMARY KEY (stream_id, id)
+);
+COMMENT ON TABLE phen_catalog.layout IS 'Lists of nodes, by which working memory names its sections.';
+
 ALTER TABLE phen_catalog.history
     ADD since timestamptz NOT NULL DEFAULT '-infinity',
     ADD until timestamptz NOT NULL DEFAULT '-infinity',
@@ -136,5 +144,6 @@ ALTER TABLE phen_catalog.change_log
     ADD day_ends      timestamptz[],
     ADD day_rows      bigint[];
 
-ALTER TABLE phen_catalog.run ADD repair text, ADD repaired_until timestamptz;
+ALTER TABLE phen_catalog.run ADD repair text, ADD repaired_until timestamptz,
+    ADD costs bigint[]; -- four numbers for each phenomenon: its id, milliseconds, rows in and rows out
 

@@ -86,6 +86,30 @@ FROM phen_catalog.visible_stream s
 JOIN phen_catalog.run r ON r.stream_id = s.id;
 COMMENT ON VIEW phen_runs IS 'The run under way, as of its last batch, and recent runs.';
 
+CREATE FUNCTION phen_catalog.kept_bytes(stream text, OUT name text, OUT bytes bigint)
+RETURNS SETOF record AS 'MODULE_PATHNAME', 'phen_kept_bytes' LANGUAGE c STABLE STRICT;
+COMMENT ON FUNCTION phen_catalog.kept_bytes IS 'Each definition''s share of a stream''s working memory.';
+GRANT EXECUTE ON FUNCTION phen_catalog.kept_bytes TO PUBLIC; -- phen_costs needs it, whatever the defaults
+
+CREATE VIEW phen_costs WITH (security_barrier) AS
+SELECT s.name AS stream, c.*
+FROM phen_catalog.visible_stream s, LATERAL (
+    SELECT p.name, p.is_input, coalesce(spent.milliseconds, 0) * interval '1 millisecond' AS time,
+           CASE WHEN NOT p.is_input THEN coalesce(spent.rows_in, 0) END AS rows_in,
+           CASE WHEN NOT p.is_input THEN coalesce(spent.rows_out, 0) END AS rows_out,
+           CASE WHEN NOT p.is_input THEN coalesce(kept.bytes, 0) END AS bytes_kept
+    FROM phen_catalog.phenomenon p
+    LEFT JOIN (SELECT n.costs[i], pg_catalog.sum(n.costs[i + 1])::bigint, pg_catalog.sum(n.costs[i + 2])::bigint,
+                      pg_catalog.sum(n.costs[i + 3])::bigint
+               -- The copy is decompressed once, where the column would be for each subscript.
+               FROM (SELECT costs[:] FROM phen_catalog.run WHERE stream_id = s.id OFFSET 0) n,
+                    pg_catalog.generate_series(1, pg_catalog.cardinality(n.costs), 4) i
+               GROUP BY 1) spent (id, milliseconds, rows_in, rows_out) ON spent.id = p.id
+    LEFT JOIN phen_catalog.kept_bytes(s.name) kept ON kept.name = p.name
+    WHERE p.stream_id = s.id) c;
+COMMENT ON VIEW phen_costs IS 'What each input and definition cost in the runs of phen_runs, and what it keeps now.';
+GRANT SELECT ON phen_costs TO PUBLIC;
+
 CREATE OR REPLACE VIEW phen_shards AS
 SELECT s.name AS stream, r.shard, r.server, r.query_time, pg_catalog.now() - r.query_time AS lag,
        r.status, r.last_error, r.every, r.clock

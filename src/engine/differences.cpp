@@ -18,9 +18,11 @@ Key node_key(const Output& output, const Key& head) {
     return key;
 }
 
-Table unsettled_by_head(const Output& output, const Flow& flow) {
-    Table table =
-        select_spans(flow.table, [&](const Row&, Span span) { return span.end >= flow.frontier.ends; });
+Table unsettled_by_head(const Output& output, const Flow& flow,
+                        std::optional<Time> ending_before = std::nullopt) {
+    Table table = select_spans(flow.table, [&](const Row&, Span span) {
+        return span.end >= flow.frontier.ends && (!ending_before || span.end < *ending_before);
+    });
     for (Row& row : table)
         row.key = head_key(output, row.key);
     normalise(table, Kind::dynamic);
@@ -131,16 +133,20 @@ Changes changes_to_table(const Division& division, const Output& output, const A
     return std::move(comparer.changes);
 }
 
-void note_hidden_results(const Division& division, const Query& query, const Answer& answer,
+bool note_hidden_results(const Division& division, const Query& query, const Answer& answer,
                          WorkingMemory& memory) {
+    bool has_changed = false;
     for (const Output& definition : division.definitions) {
         if (definition.fills_table || !query.nodes.has(definition.node))
             continue;
-        Table unsettled = unsettled_by_head(definition, answer.flows[definition.node]);
-        if (division.nodes[definition.node].kind() != Kind::state)
-            drop_spans(unsettled, [&](Span span) { return span.end >= query.window_start; });
-        memory.definitions[definition.place] = {std::move(unsettled), {}, open_end};
+        const bool is_state = division.nodes[definition.node].kind() == Kind::state;
+        Table unsettled = unsettled_by_head(definition, answer.flows[definition.node],
+                                            is_state ? std::nullopt : std::optional(query.window_start));
+        DefinitionMemory& noted = memory.definitions[definition.place];
+        has_changed = has_changed || noted.reported != unsettled;
+        noted = {std::move(unsettled), {}, open_end};
     }
+    return has_changed;
 }
 
 } // namespace phen

@@ -34,8 +34,8 @@ Changes changes_to_table(const Division& division, const Output& output, const A
                          WorkingMemory& memory, const Comparison& comparison = {});
 
 // For the definitions that fill no table here, has the memory note the unsettled spans that a new text would
-// have to take over.
-void note_hidden_results(const Division& division, const Query& query, const Answer& answer,
+// have to take over. Returns whether those have changed.
+bool note_hidden_results(const Division& division, const Query& query, const Answer& answer,
                          WorkingMemory& memory);
 
 } // namespace phen

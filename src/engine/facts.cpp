@@ -1,10 +1,12 @@
 #include "engine/facts.hpp"
 
 #include "algebra/interrupt.hpp"
+#include "engine/storage/codec.hpp"
 
 #include <bit>
 #include <cstring>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 namespace phen {
@@ -141,6 +143,54 @@ void FactStore::add_sample(Slot slot, std::span<const std::byte> large) {
     log.samples.push_back({row_span.start, place, slot, true});
     log.storage.resize(place + (large.size() + sizeof(std::uint64_t) - 1) / sizeof(std::uint64_t));
     std::memcpy(&log.storage[place], large.data(), large.size());
+}
+
+Fingerprint FactStore::hash_of(Slot slot, Spelling& spelling) {
+    hashes.resize(names.size());
+    if (hashes[slot] == 0) {
+        const auto [leaf, key] = meaning_of(slot);
+        Hash hash;
+        for (const Value value : key)
+            hash.add_text(value == no_value ? "" : spelling.text_of(value));
+        hashes[slot] = hash.add_number(leaf).value();
+    }
+    return hashes[slot];
+}
+
+FactStore::Digest FactStore::digest(const Entity& entity, Time from, Spelling& spelling) {
+    const Log& log = entity.log;
+    Hash hash;
+    bool has_earlier = false;
+    for (std::size_t number = 0; number < log.stretches.size(); ++number) {
+        const StretchView stretch(log, number);
+        Fingerprint slots = 0; // a sum, since their order depends on the other entities
+        for (const Time time : stretch.instants) {
+            has_earlier = has_earlier || time < from;
+            if (time < from)
+                continue;
+            if (slots == 0)
+                for_each_slot(stretch.bits, stretch.listed,
+                              [&](Slot slot) { slots += hash_of(slot, spelling); });
+            hash.add_number(slots).add_number(time);
+        }
+    }
+    for (const auto [slot, span] : log.intervals) {
+        has_earlier = has_earlier || span.start < from;
+        if (span.start >= from)
+            hash.add_number(hash_of(slot, spelling)).add_number(span.start).add_number(span.end);
+    }
+    std::span<const std::uint64_t> storage = log.storage;
+    for (const Sample& sample : log.samples | std::views::reverse) {
+        std::span<const std::uint64_t> words(&sample.payload, 1);
+        if (sample.is_large)
+            words = std::exchange(storage, storage.first(sample.payload)).subspan(sample.payload);
+        if (sample.time < from)
+            continue;
+        hash.add_number(hash_of(sample.slot, spelling));
+        for (const std::uint64_t word : words)
+            hash.add_number(word);
+    }
+    return {hash.value(), has_earlier};
 }
 
 Samples FactStore::take_samples(Entity& entity) const {

@@ -108,6 +108,12 @@ public:
     // In the order they were first met.
     std::vector<Entity>& entities() { return all; }
 
+    struct Digest {
+        Fingerprint hash; // of the findings that start from the time on, and the same in any process
+        bool has_earlier;
+    };
+    Digest digest(const Entity& entity, Time from, Spelling& spelling);
+
     // These two empty the entity's log. The first must come first.
     Samples take_samples(Entity& entity) const;
     Facts take(Entity& entity);
@@ -120,6 +126,7 @@ private:
     Entity& add_entity(Value value);
     std::pair<std::size_t, Key> key_of(Slot slot, Value entity) const;
     void begin_stretch(Log& log);
+    Fingerprint hash_of(Slot slot, Spelling& spelling);
 
     std::span<const PlanNode> nodes;
     std::vector<Entity> all;
@@ -134,6 +141,7 @@ private:
     // A slot's name is its key, and then its leaf.
     std::unordered_map<Key, Slot, KeyHash> slots_by_name;
     std::vector<const Key*> names;
+    std::vector<Fingerprint> hashes; // by slot, or 0 until it is wanted
 
     // By slot, and empty or zero between calls of take().
     std::vector<Spans> unpacked;

@@ -28,10 +28,7 @@ WorkingMemory empty_memory(const Division& division, Time from) {
 }
 
 bool is_empty(const WorkingMemory& memory) {
-    const auto holds_nothing = [](const NodeMemory& node) {
-        return node.stems.empty() && node.notes.empty() && std::ranges::all_of(node.kept, &Table::empty);
-    };
-    return memory.dormant.sections.empty() && std::ranges::all_of(memory.nodes, holds_nothing) &&
+    return memory.dormant.sections.empty() && std::ranges::all_of(memory.nodes, &NodeMemory::holds_nothing) &&
            std::ranges::all_of(memory.definitions, &Table::empty, &DefinitionMemory::reported);
 }
 

@@ -24,6 +24,9 @@ struct NodeMemory {
     // At most one at an instant, and one that lasts.
     std::vector<Note> notes{};
 
+    bool holds_nothing() const {
+        return stems.empty() && notes.empty() && std::ranges::all_of(kept, &Table::empty);
+    }
     const Note* instant_note() const;
     const Note* lasting_note() const;
 };

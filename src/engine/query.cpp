@@ -33,6 +33,20 @@ Table no_longer_in(const Table& before, const Table& after) {
     });
 }
 
+std::int64_t count_spans(const Table& table) {
+    std::int64_t count = 0;
+    for (const Row& row : table)
+        count += std::ssize(row.spans);
+    return count;
+}
+
+bool reaches(const Table& table, Kind kind, Time time) {
+    return std::ranges::any_of(table, [&](const Row& row) {
+        return kind == Kind::dynamic ? std::ranges::max(row.spans, {}, &Span::end).end >= time
+                                     : row.spans.back().end >= time;
+    });
+}
+
 class EntityQuery {
 public:
     EntityQuery(const Engine& context, WorkingMemory& state, const Query& asked)
@@ -41,11 +55,12 @@ public:
     }
 
     Answer run(Facts facts) && {
-        facts.resize(memory.nodes.size());
+        const WorkingFor each_definition_in_turn(working_for);
         Time until = query.window_start;
-        for (std::size_t index = 0; index < facts.size(); ++index)
+        for (std::size_t index = 0; index < memory.nodes.size(); ++index)
             if (query.nodes.has(index)) {
-                answer.flows[index].table = std::move(facts[index]);
+                if (index < facts.size() && !facts[index].empty())
+                    take_rows(index, std::move(facts[index]));
                 advance(index);
                 until = std::max(until, answer.flows[index].frontier.ends);
             }
@@ -70,32 +85,60 @@ private:
         return storage;
     }
 
+    void take_rows(std::size_t leaf, Table rows) {
+        const PlanNode& node = engine.division.nodes[leaf];
+        working_for = engine.plan.phenomena[node.definition].number();
+        normalise(rows, node.kind());
+        answer.has_rows_in_window =
+            answer.has_rows_in_window || reaches(rows, node.kind(), query.window_start);
+        answer.flows[leaf].table = std::move(rows);
+    }
+
     void advance(std::size_t index) {
         const PlanNode& node = engine.division.nodes[index];
-        const WorkingFor definition(engine.plan.phenomena[node.definition].number());
         const Upkeep& upkeep = upkeep_of(node);
         NodeMemory& own = memory.nodes[index];
+        Flow& flow = answer.flows[index];
         own.from = std::max(own.from, node.beginning.at);
 
+        boost::container::small_vector<const Flow*, 2> sources;
+        bool has_spans = false;
+        for (const Operand& operand : node.operands)
+            has_spans |= !sources.emplace_back(&answer.flows[operand.node])->table.empty();
+        // Most nodes have nothing to do for most entities.
+        if (!has_spans && own.holds_nothing() && upkeep.follows_coverage() &&
+            query.purpose != Purpose::list_incomplete) {
+            const Step idle{engine, query,          node,           {}, {sources.data(), sources.size()}, own,
+                            flow,   history[index], answer.deadline};
+            flow.frontier.ends = flow.frontier.starts = own.from = std::max(own.from, idle.coverage());
+            return;
+        }
+        working_for = engine.plan.phenomena[node.definition].number();
+        advance(index, upkeep, {sources.data(), sources.size()});
+        if (!engine.spans_given.empty())
+            engine.spans_given[index] += count_spans(flow.table);
+    }
+
+    void advance(std::size_t index, const Upkeep& upkeep, std::span<const Flow* const> sources) {
+        const PlanNode& node = engine.division.nodes[index];
+        NodeMemory& own = memory.nodes[index];
         boost::container::small_vector<Table, 2> storage(node.operands.size());
         boost::container::small_vector<OperandTable, 2> operands;
-        boost::container::small_vector<const Flow*, 2> sources;
         for (std::size_t side = 0; side < node.operands.size(); ++side) {
             const Operand& operand = node.operands[side];
             operands.emplace_back(operand_rows(operand.node, own.kept[side],
                                                upkeep.accepts_from(node, own, side), storage[side]),
                                   operand.arguments);
-            sources.push_back(&answer.flows[operand.node]);
         }
         const Step step{engine,
                         query,
                         node,
                         {operands.data(), operands.size()},
-                        {sources.data(), sources.size()},
+                        sources,
                         own,
                         answer.flows[index],
                         history[index],
-                        answer.due};
+                        answer.deadline};
         const Time previous_from = own.from;
         std::vector<Table> kept = upkeep.advance(step);
         if (query.purpose == Purpose::list_incomplete) {

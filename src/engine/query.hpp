@@ -11,6 +11,8 @@ struct Engine {
     const Plan& plan;
     const Division& division;
     Conditions& conditions;
+    // If it is not empty: for each node, a count of the spans that it has handed over.
+    std::span<std::int64_t> spans_given{};
 };
 
 // Some of a division's nodes, or all of them if it is empty.
@@ -47,8 +49,13 @@ struct Answer {
     std::vector<Flow> flows;
     // What this query settled, in order of time.
     std::vector<Piece> pieces;
+    // A query before this time would find nothing new in the same input.
+    Time deadline = open_end;
+    // Rows inside the window may be changed or deleted, and then nothing would name this entity.
+    bool has_rows_in_window = false;
+
     // The entity needs no query before this time, unless it has new input.
-    Time due = open_end;
+    Time due() const { return has_rows_in_window ? distant_past : deadline; }
 };
 
 Answer evaluate(const Engine& engine, WorkingMemory& memory, Facts facts, const Query& query);

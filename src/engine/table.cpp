@@ -27,6 +27,8 @@ void normalise(Spans& spans, Kind kind) {
 }
 
 void normalise(Table& rows, Kind kind) {
+    if (rows.empty() || (rows.size() == 1 && rows[0].spans.size() == 1))
+        return;
     if (!std::ranges::is_sorted(rows, by_key))
         std::ranges::sort(rows, by_key);
     for (auto first = rows.begin(); first != rows.end();) {

@@ -55,6 +55,15 @@ Duration complement_reach(const Expression& expression) {
     return reach;
 }
 
+bool has_one_key(const PlanNode& node) {
+    const Expression& root = node.expression;
+    const auto is_bare = [](const Expression& part) {
+        return part.op == Operator::operand && part.locals.none();
+    };
+    return node.entity_column && node.columns.size() == 1 && root.locals.none() && !root.condition &&
+           std::ranges::all_of(root.parts, is_bare);
+}
+
 Operand operand_of_node(std::size_t node, const std::vector<Variable>& columns) {
     Operand operand{
         node, std::vector<Argument>(columns.size()), {}, std::vector<std::size_t>(columns.size())};
@@ -258,6 +267,7 @@ private:
         own_nodes.push_back(operand.node);
         if (is_new) {
             plan_history(node);
+            node.has_one_key = has_one_key(node);
             node.reach = complement_reach(node.expression);
             division.total_reach = later_by(division.total_reach, node.reach);
             division.nodes.push_back(std::move(node));

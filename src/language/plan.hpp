@@ -98,6 +98,9 @@ struct PlanNode {
     // The history holds its results. A dense node's are read again instead, unless a parent needs them whole.
     bool recorded = false;
 
+    // The entity is its only variable, and its operator has no condition and reads nothing but bare operands.
+    bool has_one_key = false;
+
     Kind kind() const { return expression.kind; }
     bool has_beginning() const { return beginning.at != distant_past; }
 };

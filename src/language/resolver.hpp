@@ -8,6 +8,8 @@ namespace phen {
 struct Parameter {
     std::string text;
     ValueType type;
+
+    friend bool operator==(const Parameter&, const Parameter&) = default;
 };
 
 enum class Expected : std::uint8_t { boolean, value, array };

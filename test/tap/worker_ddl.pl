@@ -12,6 +12,12 @@ sub succeeds {
     is($status, 0, $name) or diag $error;
 }
 
+create_database($node, 'calm');
+create_stream($node, 'calm', 'sea', '1 minute');
+eventually($node, 'postgres', "EXISTS (SELECT FROM $workers AND datname = 'calm' AND state = 'idle' AND state_change < now() - interval '4 s')",
+    'a worker waits for a run that is a minute away');
+succeeds('postgres', 'DROP DATABASE calm', 'and gives way meanwhile');
+
 create_database($node, 'first');
 create_stream($node, 'first', 'sea', '20 ms');
 detects($node, 'first', 'sea');

@@ -17,32 +17,35 @@ protected:
         division.definitions[0].label = label;
     }
 
-    Codec codec(std::set<Fingerprint> dormant = {}) { return stream.codec(division, std::move(dormant)); }
+    Codec codec(std::set<Fingerprint> dormant = {}) {
+        return stream.codec(division, std::move(dormant), [this](Fingerprint id) {
+            return id == first_layout.id ? &first_layout : nullptr;
+        });
+    }
     void decode(const std::string& bytes) override { codec().decode_memory(entity, bytes); }
 
-    // Worked out by hand from docs/architecture.md. The checksums are zlib's.
+    // Worked out from docs/architecture.md. The checksums are zlib's.
     const std::string memory_bytes =
-        bytes_of("02 c801"              // the format, and the usual time: 100
-                 "01 02 3432"           // one text, "42"
-                 "f8f7f6f5f4f3f2f1 13"  // the state is done with 90; the event has no section
-                 "00 02"                // no aliases, two tables
-                 "01 02 0100 01 1d 06"  // stems: (entity, none) on [85, 90]
-                 "01 02 0201 01 27 01"  // kept, in stored order: ("42", entity) at 80
-                 "a8a7a6a5a4a3a2a1 09"  // the definition, whose unread rows end from 95
-                 "00 02"                // no aliases, two tables
-                 "01 02 0102 01 1d 00"  // reported: (entity, "42") from 85, open
-                 "01 00 02 3b 01 32 00" // unread starts: 70, and from 95 on
-                 "ee5122da");
+        bytes_of("02 c801"                 // the format, and the usual time: 100
+                 "01 02 3432"              // one text, "42"
+                 "01 d521918de2636b53"     // a layout, and its hash
+                 "13 24"                   // two places on, past the event: the state is done with 90
+                 "03 02 0100 1a 02"        // stems: (entity, none) on [85, 90]
+                 "02 02 0201 1a 04"        // kept, in stored order: ("42", entity) at 80
+                 "0b 2f"                   // one place on: the definition, whose unread rows end from 95
+                 "03 02 0102 03 00"        // reported: (entity, "42") from 85, open
+                 "00 01 00 02 42 06 05 00" // unread starts: 70, and from 95 on
+                 "c54d6a12");
     const std::string piece_bytes =
-        bytes_of("02 b809"                       // the format, and the piece's end: 604
-                 "01 02 3432"                    // one text, "42"
-                 "f8f7f6f5f4f3f2f1 00"           // the state
-                 "01 a8a7a6a5a4a3a2a1 02 00 01"  // one alias, with the columns of its head
-                 "03"                            // three tables
-                 "01 02 0102 02 c109 08 10 d904" // spans: [-5, 2] and [3, 603]
-                 "01 02 0102 01 07 04"           // waits: [600, 603]
-                 "01 02 0201 01 ff0a 01"         // released, in stored order: the instant -100
-                 "46a4df46");
+        bytes_of("02 b809"                          // the format, and the piece's end: 604
+                 "01 02 3432 00"                    // one text, "42", and no layout
+                 "05 f8f7f6f5f4f3f2f1"              // the state
+                 "01 a8a7a6a5a4a3a2a1 02 00 01"     // one alias, with the columns of its head
+                 "01 01 02 0102 02 d209 1f 13 c109" // spans: [-5, 2] and [3, 603]
+                 "03 02 0102 16 05"                 // waits: [600, 603]
+                 "02 02 0201 880b 07"               // released, in stored order: the instant -100
+                 "9fc81bd2");
+    const Layout first_layout{{event_identity, state_identity, label}};
     const NodeHistory past{{{key, {{-5, 2}, {3, 603}}}}, {{key, {{600, 603}}}}, {{{key, {{-100, -100}}}}}};
 };
 
@@ -96,14 +99,18 @@ TEST_F(StoredFormat, NodesMayComeGoAndChangePlaces) {
 }
 
 TEST_F(StoredFormat, DormantSectionsAreKeptAndOtherUnknownOnesDropped) {
+    const Division whole = division;
+    const Codec awake = stream.codec(whole);
     division.nodes.pop_back();
     division.definitions.clear();
     const Codec suspended = codec({state_identity, label});
     const WorkingMemory memory = suspended.decode_memory(entity, memory_bytes);
     EXPECT_FALSE(is_empty(memory));
-    EXPECT_EQ(suspended.encode(entity, memory), memory_bytes);
+    const WorkingMemory woken = stream.codec(whole, {}, [&](Fingerprint) { return &suspended.layout; })
+                                    .decode_memory(entity, suspended.encode(entity, memory));
+    EXPECT_EQ(awake.encode(entity, woken), memory_bytes);
 
-    EXPECT_EQ(codec().encode(entity, codec().decode_memory(entity, memory_bytes)), sealed("02 c801 00"));
+    EXPECT_TRUE(is_empty(codec().decode_memory(entity, memory_bytes)));
 }
 
 TEST_F(StoredFormat, DormantValuesSurviveBeingNumberedAgain) {
@@ -114,7 +121,8 @@ TEST_F(StoredFormat, DormantValuesSurviveBeingNumberedAgain) {
     WorkingMemory memory = suspended.decode_memory(entity, memory_bytes);
     memory.nodes[0].stems = {{{entity, stream.value("43")}, {{99, 99}}}};
 
-    const WorkingMemory woken = stream.codec(whole).decode_memory(entity, suspended.encode(entity, memory));
+    const WorkingMemory woken = stream.codec(whole, {}, [&](Fingerprint) { return &suspended.layout; })
+                                    .decode_memory(entity, suspended.encode(entity, memory));
     EXPECT_EQ(woken.nodes[0].stems, memory.nodes[0].stems);
     EXPECT_EQ(woken.nodes[1].kept[0], (Table{{key, {{80, 80}}}}));
 }
@@ -146,15 +154,43 @@ TEST_F(StoredFormat, AnyWrongBitOrMissingEndIsNoticed) {
 }
 
 TEST_F(StoredFormat, DamageUnderARightChecksumIsNamed) {
-    const std::string event = "02 00 00 0807060504030201 00 00 01";
-    EXPECT_EQ(damage_in(sealed(event + "01 02 0101 01 00 01")), "none");
+    const std::string event = "02 00 00 00 01 0807060504030201";
+    EXPECT_EQ(damage_in(sealed(event + "02 02 0101 01 01")), "none");
     EXPECT_EQ(damage_in(sealed("01 00")), "it has format 1, where this version expects 2");
     EXPECT_EQ(damage_in(sealed("02 00 ffffffff0f")), "it ends too soon");
     EXPECT_EQ(damage_in(sealed("02 ffffffffffffffffffff")), "a number in it is too long");
-    EXPECT_EQ(damage_in(sealed(event + "01 02 0102 01 00 01")), "it refers to a value that it does not hold");
-    EXPECT_EQ(damage_in(sealed(event + "01 01 01 01 00 01")),
-              "a table in it has the wrong number of columns");
-    EXPECT_EQ(damage_in(sealed(event + "01 02 0101 01 00 02")), "an interval in it is malformed");
+    EXPECT_EQ(damage_in(sealed("02 00 00 01 0000000000000000")), "its layout is missing");
+    EXPECT_EQ(damage_in(sealed("02 00 00 00 08")), "it has more sections than its layout");
+    EXPECT_EQ(damage_in(sealed(event + "8201 02 0101 01 01")), "a table in it is out of place");
+    EXPECT_EQ(damage_in(sealed(event + "02 02 0102 01 01")), "it refers to a value that it does not hold");
+    EXPECT_EQ(damage_in(sealed(event + "06 01 01")), "a table in it has the wrong number of columns");
+    EXPECT_EQ(damage_in(sealed(event + "02 02 0101 01 13")), "an interval in it is malformed");
+    EXPECT_EQ(damage_in(sealed(event + "02 02 0101 01 12")), "an interval in it is malformed");
+}
+
+TEST(Archives, KeepTheirTimesAndThePlacesOfTables) {
+    const Layout layout({1, 2, 3, 4, 5});
+    const std::array<Time, 5> times{7, 7, distant_past, 100, 9};
+    const ArchiveWriter::Translation unchanged = std::identity();
+    const Table none;
+    // Some of these differences do not fit beside the codes for recent times.
+    Table extremes{{{the_entity}, {{distant_past, distant_past}, {0, 3}, {distant_past + 1, open_end - 1}}}};
+    for (Time time = 0; time < 40; ++time)
+        extremes[0].spans.push_back({time % 20, open_end});
+    std::vector<ArchiveWriter::TableSource> tables(40, {&none, &unchanged});
+    tables.back().rows = &extremes;
+
+    ArchiveWriter writer(100, &layout);
+    for (const Time time : times)
+        writer.add_next(time, time == 9 ? tables : std::span<const ArchiveWriter::TableSource>());
+    const Archive archive = read_archive(writer.finish(), [&](Fingerprint) { return &layout; });
+    ASSERT_EQ(archive.sections.size(), times.size());
+    for (std::size_t place = 0; place < times.size(); ++place) {
+        EXPECT_EQ(archive.sections[place].identity, layout.identities[place]);
+        EXPECT_EQ(archive.sections[place].time, times[place]);
+    }
+    ASSERT_EQ(archive.sections.back().tables.size(), tables.size());
+    EXPECT_EQ(archive.sections.back().tables.back(), extremes);
 }
 
 TEST(Waits, AreCutAtAMidnightThatIsAlwaysLater) {

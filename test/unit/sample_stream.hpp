@@ -71,8 +71,8 @@ public:
     }
 
     Engine engine(const Division& part) { return {plan, part, *this}; }
-    Codec codec(const Division& part, std::set<Fingerprint> dormant = {}) {
-        return {plan, part, *this, std::move(dormant)};
+    Codec codec(const Division& part, std::set<Fingerprint> dormant = {}, LayoutFinder layouts = {}) {
+        return {plan, part, *this, std::move(dormant), std::move(layouts)};
     }
     Value entity(const Division& part) { return part.entity_type ? value("7") : no_value; }
 

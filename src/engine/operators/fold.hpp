@@ -35,6 +35,7 @@ struct KeyPast {
 class Fold : public StatefulOperator {
 public:
     std::vector<Table> advance(const Step& step) const final;
+    bool follows_coverage() const final { return true; }
     Time accepts_from(const PlanNode& node, const NodeMemory& memory, std::size_t side) const final;
     void recall(const Engine& engine, const PlanNode& node, const NodeMemory& present,
                 NodeHistory& past) const final;

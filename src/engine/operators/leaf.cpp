@@ -1,5 +1,5 @@
-// An input atom with its conditions, or the clock's ticks. Its rows come in the flow's table. It keeps only
-// the starts of a state's unfinished intervals, since the window is read again at each query.
+// An input atom with its conditions, or the clock's ticks. Its rows come in the flow's table, in order. It
+// keeps only the starts of a state's unfinished intervals, since the window is read again at each query.
 #include "engine/operators/operator.hpp"
 
 namespace phen {
@@ -10,14 +10,6 @@ public:
     std::vector<Table> advance(const Step& step) const override {
         const Kind kind = step.node.kind();
         const Time window_start = step.query.window_start;
-        normalise(step.flow.table, kind);
-        // Rows inside the window may be changed or deleted, and then nothing would name this entity.
-        for (const Row& row : step.flow.table)
-            if (std::any_of(row.spans.rbegin(),
-                            kind == Kind::dynamic ? row.spans.rend() : row.spans.rbegin() + 1,
-                            [&](Span span) { return span.end >= window_start; }))
-                step.due = distant_past;
-
         step.join_to_stems(window_start);
         if (kind == Kind::dynamic)
             step.flow.frontier.starts = window_start;

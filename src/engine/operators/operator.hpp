@@ -46,6 +46,9 @@ public:
     // Sets the flow's table and frontier, and moves the memory on. Returns the operands' spans to keep.
     virtual std::vector<Table> advance(const Step& step) const = 0;
 
+    // Whether, with nothing in its memory and no span from its operands, it only moves on to their coverage.
+    virtual bool follows_coverage() const { return false; }
+
     // After a repair, an operand may hand over spans that the node is done with. It is not shown those that
     // end before this.
     virtual Time accepts_from(const PlanNode& /*node*/, const NodeMemory& /*memory*/,

@@ -13,6 +13,8 @@ public:
         return step.settled_operands(earlier_by(step.memory.from, step.node.reach));
     }
 
+    bool follows_coverage() const override { return true; }
+
     // A state has some when it comes from `over`.
     void list_incomplete(const Step& step) const override {
         const Expression& root = step.node.expression;

@@ -14,6 +14,7 @@ inline constexpr Duration long_gap = Duration{3600} * 1'000'000;
 
 class Recent : public StatefulOperator {
 public:
+    bool follows_coverage() const final { return true; }
     Reach reach(const Step& step, const NodeHistory& past) const final;
     Time latest_floor(const PlanNode& node, Time horizon) const final;
     bool lets_stand(const Step& step, Time change) const override;

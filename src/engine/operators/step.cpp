@@ -23,7 +23,15 @@ void Step::evaluate() const {
         return;
     Evaluator own = evaluator();
     own.from = node.method == Method::own ? memory.from : distant_past;
-    flow.table = own.table();
+    // With one key there is nothing to search for.
+    if (Binding binding = empty_binding(); node.has_one_key && !operands[0].rows().empty() &&
+                                           operands[0].bind(operands[0].rows()[0].key, binding)) {
+        flow.table = Table(1);
+        flow.table[0] = {project(binding, node.columns), own.evaluate(node.expression, binding).take()};
+        normalise(flow.table, node.kind());
+    } else {
+        flow.table = own.table();
+    }
     due = std::min(due, own.deadline());
 }
 

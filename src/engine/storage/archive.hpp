@@ -2,10 +2,12 @@
 // format.
 #pragma once
 
+#include "engine/storage/recent_times.hpp"
 #include "engine/table.hpp"
 #include "language/hash.hpp"
 
 #include <functional>
+#include <optional>
 #include <unordered_map>
 
 namespace phen {
@@ -20,11 +22,25 @@ struct Alias {
     std::vector<std::size_t> columns; // for each head variable
 };
 
+// A list of identities that is stored once for a whole division, so that each entity's working memory can
+// name a section by its place in it.
+struct Layout {
+    explicit Layout(std::vector<Fingerprint> in_order);
+
+    std::vector<Fingerprint> identities;
+    Fingerprint id; // their hash
+};
+
+// Gives null if there is no such layout.
+using LayoutFinder = std::function<const Layout*(Fingerprint id)>;
+
 struct Section {
     Fingerprint identity;
     Time time;
     std::vector<Alias> aliases;
     std::vector<Table> tables; // empty ones may be missing from the end
+    std::uint32_t place = 0;   // in the layout, if it was read by one
+    std::uint32_t bytes = 0;   // that it was read from
 };
 
 struct Archive {
@@ -33,22 +49,30 @@ struct Archive {
     std::vector<Section> sections;
 };
 
-// Throws DamagedState.
-Archive read_archive(std::string_view bytes);
+// These throw DamagedState.
+Archive read_archive(std::string_view bytes, const LayoutFinder& layouts = {});
+std::vector<std::string> texts_of_archive(std::string_view bytes);
 
 class ArchiveWriter {
 public:
     // Gives the archive's value for one in a table.
     using Translation = std::function<Value(Value)>;
 
-    explicit ArchiveWriter(Time usual) : time(usual) {}
+    struct TableSource {
+        const Table* rows;
+        const Translation* translate;
+        std::span<const std::size_t> order{}; // picks the columns of each key, unless it is empty
+    };
+
+    explicit ArchiveWriter(Time usual, const Layout* by = nullptr)
+        : time(usual), running_time(usual), layout(by), times(usual) {}
 
     Value spell(const std::string& text);
 
-    void begin_section(Fingerprint identity, Time own_time, std::span<const Alias> aliases,
-                       std::size_t tables);
-    // `order` picks the columns of each key, or is empty to take them as they are.
-    void add_table(const Table& table, std::span<const std::size_t> order, const Translation& translate);
+    // With a layout, call this once for each of its places, in order.
+    void add_next(Time own_time, std::span<const TableSource> tables);
+    void add(Fingerprint identity, Time own_time, std::span<const Alias> aliases,
+             std::span<const TableSource> tables);
     void add_section(const Section& section, const std::vector<std::string>& its_texts);
 
     bool is_empty() const { return sections.empty(); }
@@ -56,7 +80,14 @@ public:
     std::string finish() const;
 
 private:
+    void add_tables(std::span<const TableSource> tables);
+    void add_table(const TableSource& table, std::uint64_t head);
+
     Time time;
+    Time running_time; // of the last section that the layout names
+    const Layout* layout;
+    std::uint64_t places_passed = 0; // since that section
+    RecentTimes times;
     Time earliest = open_end;
     std::unordered_map<std::string, Value> spelled;
     std::string texts;

@@ -59,7 +59,7 @@ std::uint64_t ByteCursor::fixed(std::size_t width) {
     return number;
 }
 
-std::uint64_t ByteCursor::number() {
+std::uint64_t ByteCursor::long_number() {
     std::uint64_t result = 0;
     for (int shift = 0; shift < 64; shift += 7) {
         const auto byte = static_cast<unsigned char>(take(1)[0]);
@@ -68,11 +68,6 @@ std::uint64_t ByteCursor::number() {
             return result;
     }
     throw DamagedState("a number in it is too long");
-}
-
-Time ByteCursor::time(Time near) {
-    const std::uint64_t coded = number();
-    return static_cast<Time>(static_cast<std::uint64_t>(near) + ((coded >> 1) ^ (0 - (coded & 1))));
 }
 
 std::size_t ByteCursor::count() {

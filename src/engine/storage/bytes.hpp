@@ -25,10 +25,18 @@ inline void put_number(std::string& bytes, std::uint64_t number) {
     bytes += static_cast<char>(number);
 }
 
-// As a difference from `near`, with the sign in the lowest bit. The arithmetic wraps.
-inline void put_time(std::string& bytes, Time time, Time near) {
+// A difference that wraps, with its sign in the lowest bit.
+inline std::uint64_t signed_difference(Time time, Time near) {
     const auto difference = static_cast<std::uint64_t>(time) - static_cast<std::uint64_t>(near);
-    put_number(bytes, (difference << 1) ^ (0 - (difference >> 63)));
+    return (difference << 1) ^ (0 - (difference >> 63));
+}
+
+inline Time plus_signed_difference(Time near, std::uint64_t coded) {
+    return static_cast<Time>(static_cast<std::uint64_t>(near) + ((coded >> 1) ^ (0 - (coded & 1))));
+}
+
+inline void put_time(std::string& bytes, Time time, Time near) {
+    put_number(bytes, signed_difference(time, near));
 }
 
 // Appends the checksum that ends every encoding.
@@ -43,16 +51,25 @@ public:
     static ByteCursor unseal(std::string_view bytes, std::uint64_t format);
 
     bool at_end() const { return rest.empty(); }
+    std::size_t size() const { return rest.size(); }
     std::string_view take(std::uint64_t size);
     std::uint64_t fixed(std::size_t width);
-    std::uint64_t number();
-    Time time(Time near);
+    std::uint64_t number() {
+        if (rest.empty() || static_cast<unsigned char>(rest.front()) >= 0x80)
+            return long_number();
+        const auto small = static_cast<unsigned char>(rest.front());
+        rest.remove_prefix(1);
+        return small;
+    }
+    Time time(Time near) { return plus_signed_difference(near, number()); }
     std::string_view text() { return take(number()); }
 
     // Each item takes a byte at least, which bounds what a damaged count can allocate.
     std::size_t count();
 
 private:
+    std::uint64_t long_number();
+
     std::string_view rest;
 };
 

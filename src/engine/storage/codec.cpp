@@ -13,43 +13,43 @@ constexpr std::size_t unread_table = 1;
 
 class Encoder {
 public:
-    Encoder(Time usual, Value owner, Spelling& spelling)
-        : writer(usual), translate([this, owner, &spelling](Value value) {
+    Encoder(Time usual, Value owner, Spelling& spelling, const Layout* layout = nullptr)
+        : writer(usual, layout), translate([this, owner, &spelling](Value value) {
               return value == no_value ? no_value
                      : value == owner  ? the_entity
                                        : writer.spell(spelling.text_of(value));
           }) {}
 
-    // Leaves out a section that says nothing, unless `is_needed`.
-    void add(Fingerprint identity, Time time, bool is_needed, std::span<const Alias> aliases,
-             std::initializer_list<const Table*> own, std::span<const Table> of_operands = {},
-             std::span<const Operand> operands = {}, std::span<const Note> notes = {}) {
-        static const Table none;
-        boost::container::small_vector<const Table*, 4> tables(own);
+    // The result is good until the next call.
+    std::span<const ArchiveWriter::TableSource> tables(std::initializer_list<const Table*> own,
+                                                       std::span<const Table> of_operands = {},
+                                                       std::span<const Operand> operands = {},
+                                                       std::span<const Note> notes = {}) {
+        sources.clear();
+        for (const Table* table : own)
+            sources.push_back({table, &translate});
         for (std::size_t side = 0; side < operands.size(); ++side)
-            tables.push_back(side < of_operands.size() ? &of_operands[side] : &none);
-        while (notes.empty() && !tables.empty() && tables.back()->empty())
-            tables.pop_back();
-        if (tables.empty() && !is_needed)
-            return;
-        writer.begin_section(identity, time, aliases, tables.size() + (notes.empty() ? 0 : 1));
-        for (std::size_t i = 0; i < tables.size(); ++i)
-            writer.add_table(*tables[i],
-                             i < own.size() ? std::span<const std::size_t>()
-                                            : std::span(operands[i - own.size()].stored_order),
-                             translate);
-        if (notes.empty())
-            return;
-        Table spelled;
-        for (const Note& note : notes)
-            spelled.push_back({{writer.spell(note.bytes)}, {note.span}});
-        writer.add_table(spelled, {}, std::identity());
+            if (side < of_operands.size() && !of_operands[side].empty())
+                sources.push_back({&of_operands[side], &translate, operands[side].stored_order});
+            else
+                sources.push_back({&none, &translate});
+        if (!notes.empty()) {
+            spelled_notes.clear();
+            for (const Note& note : notes)
+                spelled_notes.push_back({{writer.spell(note.bytes)}, {note.span}});
+            sources.push_back({&spelled_notes, &unchanged});
+        }
+        return sources;
     }
 
     ArchiveWriter writer;
 
 private:
-    ArchiveWriter::Translation translate;
+    const ArchiveWriter::Translation translate;
+    const ArchiveWriter::Translation unchanged = std::identity();
+    const Table none;
+    Table spelled_notes;
+    std::vector<ArchiveWriter::TableSource> sources;
 };
 
 class Decoder {
@@ -60,6 +60,8 @@ public:
     // `order` has the node's column for each stored one, or is empty if they are the same.
     Table table(Section& section, std::size_t place, const PlanNode& node, Kind kind,
                 std::span<const std::size_t> order = {}) {
+        if (is_missing(section, place))
+            return {};
         Table rows = take(section, place, node.columns.size(), kind);
         for (Row& row : rows) {
             poll_interrupts();
@@ -74,6 +76,8 @@ public:
     }
 
     void add_notes(std::vector<Note>& notes, Section& section, std::size_t place) const {
+        if (is_missing(section, place))
+            return;
         for_each_span(take(section, place, 1, Kind::dynamic), [&](const Key& key, Span span) {
             if (key[0] < first_spelled)
                 throw DamagedState("a note in it is missing");
@@ -95,6 +99,10 @@ public:
     }
 
 private:
+    static bool is_missing(const Section& section, std::size_t place) {
+        return place >= section.tables.size() || section.tables[place].empty();
+    }
+
     static Table take(Section& section, std::size_t place, std::size_t width, Kind kind) {
         Table rows = place < section.tables.size() ? std::move(section.tables[place]) : Table();
         if (!rows.empty() && rows.front().key.size() != width)
@@ -138,44 +146,62 @@ Table with_columns(Table table, const std::vector<std::size_t>& columns) {
     return table;
 }
 
+Layout layout_of(const Division& division) {
+    std::vector<Fingerprint> identities;
+    std::ranges::transform(division.nodes, std::back_inserter(identities), &PlanNode::identity);
+    std::ranges::transform(division.definitions, std::back_inserter(identities), &Output::label);
+    return Layout(std::move(identities));
+}
+
 } // namespace
 
-Codec::Codec(const Plan& whole, const Division& stored, Spelling& values, std::set<Fingerprint> dormant)
-    : plan(whole), division(stored), spelling(values), sleeping(std::move(dormant)),
+Codec::Codec(const Plan& whole, const Division& stored, Spelling& values, std::set<Fingerprint> dormant,
+             LayoutFinder earlier_layouts)
+    : plan(whole), division(stored), layout(layout_of(division)), spelling(values),
+      sleeping(std::move(dormant)), find_layout([this, earlier = std::move(earlier_layouts)](Fingerprint id) {
+          return id == layout.id ? &layout : earlier ? earlier(id) : nullptr;
+      }),
       aliases(division.nodes.size()) {
     for (const PlanNode& node : division.nodes) {
-        nodes_by_identity.emplace(node.identity, nodes_by_identity.size());
+        places.emplace(node.identity, places.size());
         sleeping.erase(node.identity);
     }
     for (const Output& definition : division.definitions) {
-        definitions_by_label.emplace(definition.label, definition.place);
+        places.emplace(definition.label, division.nodes.size() + definition.place);
         aliases[definition.node].push_back({definition.label, definition.columns});
         sleeping.erase(definition.label);
     }
 }
 
+std::optional<std::size_t> Codec::place_of(Fingerprint identity, std::size_t likely) const {
+    if (likely < layout.identities.size() && layout.identities[likely] == identity)
+        return likely;
+    const auto found = places.find(identity);
+    return found != places.end() ? std::optional(found->second) : std::nullopt;
+}
+
 std::optional<std::size_t> Codec::node_of(Fingerprint identity) const {
-    const auto found = nodes_by_identity.find(identity);
-    return found != nodes_by_identity.end() ? std::optional(found->second) : std::nullopt;
+    const std::optional<std::size_t> place = place_of(identity);
+    return place && *place < division.nodes.size() ? place : std::nullopt;
 }
 
 std::string Codec::encode(Value entity, const WorkingMemory& memory) const {
     Time usual = distant_past;
     for (const NodeMemory& node : memory.nodes)
         usual = std::max(usual, node.from);
-    Encoder encoder(usual, entity, spelling);
-    for (std::size_t i = 0; i < memory.nodes.size(); ++i) {
-        const NodeMemory& own = memory.nodes[i];
-        encoder.add(division.nodes[i].identity, own.from, own.from != usual, {}, {&own.stems}, own.kept,
-                    division.nodes[i].operands, own.notes);
-    }
-    for (const Output& definition : division.definitions) {
-        const DefinitionMemory& own = memory.definitions[definition.place];
+    Encoder encoder(usual, entity, spelling, &layout);
+    for (std::size_t i = 0; i < memory.nodes.size(); ++i)
+        if (const NodeMemory& own = memory.nodes[i]; own.holds_nothing())
+            encoder.writer.add_next(own.from, {});
+        else
+            encoder.writer.add_next(
+                own.from, encoder.tables({&own.stems}, own.kept, division.nodes[i].operands, own.notes));
+    for (const DefinitionMemory& own : memory.definitions) {
         Table unread;
         if (!own.unread_starts.empty())
             unread.push_back({{}, own.unread_starts});
-        encoder.add(definition.label, unread.empty() ? usual : own.unread_ends_from, false, {},
-                    {&own.reported, &unread});
+        encoder.writer.add_next(unread.empty() ? usual : own.unread_ends_from,
+                                encoder.tables({&own.reported, &unread}));
     }
     for (const Section& section : memory.dormant.sections)
         encoder.writer.add_section(section, memory.dormant.texts);
@@ -186,22 +212,26 @@ StoredPiece Codec::encode(Value entity, const Piece& piece) const {
     Encoder encoder(piece.until, entity, spelling);
     for (std::size_t i = 0; i < piece.history.size(); ++i)
         if (const NodeHistory& own = piece.history[i]; !own.is_empty())
-            encoder.add(division.nodes[i].identity, piece.until, false,
-                        own.spans.empty() ? std::span<const Alias>() : aliases[i], {&own.spans, &own.waits},
-                        own.released, division.nodes[i].operands, own.notes);
+            encoder.writer.add(division.nodes[i].identity, piece.until,
+                               own.spans.empty() ? std::span<const Alias>() : aliases[i],
+                               encoder.tables({&own.spans, &own.waits}, own.released,
+                                              division.nodes[i].operands, own.notes));
     return {encoder.writer.finish(), encoder.writer.earliest_start(), piece.until};
 }
 
 WorkingMemory Codec::decode_memory(Value entity, std::string_view bytes) const {
-    Archive archive = read_archive(bytes);
+    Archive archive = read_archive(bytes, find_layout);
     WorkingMemory memory = empty_memory(division, archive.time);
     Decoder decoder(plan, archive, entity, spelling);
     for (Section& section : archive.sections) {
-        if (const std::optional<std::size_t> index = node_of(section.identity)) {
-            const PlanNode& node = division.nodes[*index];
-            const WorkingFor definition(plan.phenomena[node.definition].number());
-            NodeMemory& own = memory.nodes[*index];
+        const std::optional<std::size_t> place = place_of(section.identity, section.place);
+        if (place && *place < memory.nodes.size()) {
+            NodeMemory& own = memory.nodes[*place];
             own.from = section.time;
+            if (section.tables.empty())
+                continue;
+            const PlanNode& node = division.nodes[*place];
+            const WorkingFor definition(plan.phenomena[node.definition].number());
             own.stems = decoder.table(section, 0, node, node.kind());
             // A seam's operands change with the inputs beneath it, so it has no place for notes.
             if (node.method != Method::seam)
@@ -211,10 +241,10 @@ WorkingMemory Codec::decode_memory(Value entity, std::string_view bytes) const {
                 own.kept[side] =
                     decoder.table(section, 1 + side, source, source.kind(), node.operands[side].stored_order);
             }
-        } else if (const auto found = definitions_by_label.find(section.identity);
-                   found != definitions_by_label.end()) {
-            memory.definitions[found->second] = decoder.definition(
-                section, plan.phenomena[division.definitions[found->second].phenomenon].columns);
+        } else if (place) {
+            const Output& definition = division.definitions[*place - memory.nodes.size()];
+            memory.definitions[definition.place] =
+                decoder.definition(section, plan.phenomena[definition.phenomenon].columns);
         } else if (is_dormant(section.identity)) {
             memory.dormant.sections.push_back(std::move(section));
         }
@@ -229,10 +259,10 @@ Archive Codec::read_piece(std::string_view bytes) const {
     std::vector<Section> inherited;
     for (Section& section : archive.sections)
         std::erase_if(section.aliases, [&](const Alias& alias) {
-            const auto found = definitions_by_label.find(alias.label);
-            if (found == definitions_by_label.end())
+            const std::optional<std::size_t> place = place_of(alias.label);
+            if (!place || *place < division.nodes.size())
                 return !is_dormant(alias.label);
-            const Output& definition = division.definitions[found->second];
+            const Output& definition = division.definitions[*place - division.nodes.size()];
             const PlanNode& heir = division.nodes[definition.node];
             if (heir.identity == section.identity)
                 return false;

@@ -47,7 +47,10 @@ struct WantedHistory {
 class Codec {
 public:
     // Sections that the division has no use for are dropped, unless their identities are `dormant`.
-    Codec(const Plan& whole, const Division& stored, Spelling& values, std::set<Fingerprint> dormant = {});
+    Codec(const Plan& whole, const Division& stored, Spelling& values, std::set<Fingerprint> dormant = {},
+          LayoutFinder earlier_layouts = {});
+    Codec(const Codec&) = delete;
+    Codec& operator=(const Codec&) = delete;
 
     std::string encode(Value entity, const WorkingMemory& memory) const;
     StoredPiece encode(Value entity, const Piece& piece) const;
@@ -64,13 +67,17 @@ public:
 
     const Plan& plan;
     const Division& division;
+    // The nodes' identities, and then the definitions' labels. It must be stored with any working memory.
+    const Layout layout;
 
 private:
+    std::optional<std::size_t> place_of(Fingerprint identity, std::size_t likely = 0) const;
+
     Spelling& spelling;
     std::set<Fingerprint> sleeping;
-    std::unordered_map<Fingerprint, std::size_t> nodes_by_identity;
-    std::unordered_map<Fingerprint, std::size_t> definitions_by_label;
-    std::vector<std::vector<Alias>> aliases; // for each node
+    LayoutFinder find_layout;
+    std::unordered_map<Fingerprint, std::size_t> places; // in the layout
+    std::vector<std::vector<Alias>> aliases;             // for each node
 };
 
 } // namespace phen

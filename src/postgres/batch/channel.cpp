@@ -254,6 +254,20 @@ bool Channel::receive_rows(std::span<RowStore* const> stores) {
     return receive(in, store_row).has_value();
 }
 
+void Channel::send_costs(const Costs& costs) {
+    for (const std::int64_t number : costs.numbers())
+        send(out, Content::count, 0, number);
+    send(out, Content::end, 0, 0);
+}
+
+bool Channel::receive_costs(Costs& costs) {
+    std::vector<std::int64_t> numbers;
+    if (!receive(in, [&](const Header& header, std::string_view) { numbers.push_back(header.number); }))
+        return false;
+    costs.add(numbers);
+    return true;
+}
+
 void Channel::close() {
     server([&] {
         shm_mq_detach(in);

@@ -28,6 +28,9 @@ public:
     void send_rows(std::span<RowStore* const> stores);
     bool receive_rows(std::span<RowStore* const> stores);
 
+    void send_costs(const Costs& costs);
+    bool receive_costs(Costs& costs);
+
     void close();
 
 private:

@@ -1,6 +1,7 @@
 #include "language/names.hpp"
 
 #include "postgres/batch/memory_store.hpp"
+#include "postgres/batch/stored_layouts.hpp"
 #include "postgres/catalogue/repair_queue.hpp"
 
 extern "C" {
@@ -28,8 +29,8 @@ std::vector<RowStore::Column> whole_row() {
 } // namespace
 
 MemoryStore::MemoryStore(BatchContext& batch, const Division& stored)
-    : division(stored),
-      codec(batch.plan, division, batch.dictionary, batch.stream.dormant_identities(division)),
+    : division(stored), codec(batch.plan, division, batch.dictionary,
+                              batch.stream.dormant_identities(division), stored_layouts(batch.stream.id)),
       history(batch, codec), context(batch), created("created", whole_row()),
       changed("changed", {{"place", TIDOID}, {"state", BYTEAOID}, {"due", TIMESTAMPTZOID}}),
       discarded("discarded", {{"place", TIDOID}}), superseded("replaced", whole_row()) {}
@@ -114,14 +115,15 @@ std::optional<WorkingMemory> MemoryStore::decode(Value entity, const Stored& sto
     }
 }
 
-void MemoryStore::save(Value entity, const WorkingMemory& memory, Time due, const Stored& before) {
-    const std::string bytes = codec.encode(entity, memory);
+std::string MemoryStore::save(Value entity, const WorkingMemory& memory, Time due, const Stored& before) {
+    std::string bytes = codec.encode(entity, memory);
     if (before.bytes.empty()) {
         const std::string text = entity_text(context.dictionary, entity);
         created.add({sql_bytes(stored_key(text)), sql_text(text), sql_bytes(bytes), sql_due(due)});
     } else if (bytes != before.bytes || due != before.due) {
         changed.add({sql_place(before.place), sql_bytes(bytes), sql_due(due)});
     }
+    return bytes;
 }
 
 void MemoryStore::discard(const Stored& before) {
@@ -142,6 +144,8 @@ void MemoryStore::flush() {
             execute_on_catalogue(sql, {sql_integer(context.stream.id), sql_text(division.name)}, {}, {&rows});
         rows.clear();
     };
+    if (created.size() + changed.size() > 0)
+        store_layout(context.stream.id, codec.layout);
     history.flush(superseded.size() > 0);
     write(superseded, R"(INSERT INTO phen_catalog.superseded (stream_id, piece, key, entity, state, until)
                          SELECT $1, 0, * FROM replaced)");

@@ -37,8 +37,8 @@ public:
     std::optional<WorkingMemory> decode(Value entity, const Stored& stored) const;
     SqlError damage_error(Value entity, const DamagedState& damage) const;
 
-    // Nothing is written before flush().
-    void save(Value entity, const WorkingMemory& memory, Time due, const Stored& before);
+    // Nothing is written before flush(). This returns the memory's bytes.
+    std::string save(Value entity, const WorkingMemory& memory, Time due, const Stored& before);
     void discard(const Stored& before);
     // Sets aside what an entity had, for a repair that may be abandoned.
     void supersede(Value entity, const Stored& before);

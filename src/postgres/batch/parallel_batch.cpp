@@ -102,6 +102,7 @@ Channel channel_to_worker(BatchContext& context, ParallelContext* parallel, int 
 
 void do_share(Stream& stream, SharedBatch& job, dsm_segment* segment, shm_toc* contents) {
     const CompiledStream compiled = compile_for_run(stream);
+    const CostTimer timer;
     BatchContext context(stream, compiled);
     Channel leader = channel_to_leader(context, segment, contents);
     // A parameter may have changed since the leader read it. Then the leader does without this worker.
@@ -134,7 +135,9 @@ void do_share(Stream& stream, SharedBatch& job, dsm_segment* segment, shm_toc* c
         return;
     Recognition recognition = pass ? Recognition(context, *pass) : Recognition(context, job.is_everyone_due);
     recognition.evaluate(reader.reading, job.until, own);
+    timer.add_to(recognition.costs, stream);
     leader.send_rows(recognition.unwritten());
+    leader.send_costs(recognition.costs);
 }
 
 void work(dsm_segment* segment, shm_toc* contents) {
@@ -217,7 +220,8 @@ bool evaluate_together(const ParallelBatch& batch, Reading& reading, std::span<C
         return process == count || !is_ready[process];
     });
     for (std::int64_t worker = 0; worker < count; ++worker)
-        if (is_ready[worker] && !workers[worker].receive_rows(batch.recognition->unwritten()))
+        if (is_ready[worker] && !(workers[worker].receive_rows(batch.recognition->unwritten()) &&
+                                  workers[worker].receive_costs(batch.recognition->costs)))
             return false;
     return true;
 }

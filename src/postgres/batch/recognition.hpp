@@ -1,7 +1,9 @@
 // Evaluates a batch's entities, and holds what must be written until every process has done its share.
 #pragma once
 
+#include "postgres/batch/costs.hpp"
 #include "postgres/batch/memory_store.hpp"
+#include "postgres/batch/quiet_entities.hpp"
 #include "postgres/batch/repair_pass.hpp"
 #include "postgres/batch/table_reader.hpp"
 
@@ -14,7 +16,7 @@ class Recognition {
 public:
     // Moves the clock, in all the plan's divisions. Unless `everyone`, an entity with no rows is evaluated
     // only when a deadline has come.
-    Recognition(BatchContext& batch, bool everyone);
+    Recognition(BatchContext& batch, bool everyone, QuietEntities* known_quiet = nullptr);
 
     // A batch of a repair. Each is asked at the stream's own query time, and only what it settles is used,
     // until the last.
@@ -31,6 +33,7 @@ public:
 
     const bool is_everyone_due = false;
     const RepairPass* const repair = nullptr;
+    Costs costs;
 
 private:
     struct Part {
@@ -46,16 +49,26 @@ private:
         Time until;          // the rows that start by this were read
         bool is_partial;     // more batches of the repair follow
         WorkingMemory blank; // for an entity that has none
+        Fingerprint setting; // a hash of what all its entities' results depend on
     };
 
     void add_entities_without_rows(const Part& part, const Round& round, FactStore& facts,
                                    const Share& share);
     void evaluate(Part& part, const Engine& engine, const Round& round, FactStore& facts,
                   std::span<const Value> entities);
-    void advance(Part& part, const Engine& engine, const Round& round, Value entity, FactStore& facts,
-                 WorkingMemory memory, const MemoryStore::Stored& stored);
+    void advance_unless_quiet(Part& part, const Engine& engine, const Round& round, Value entity,
+                              FactStore& facts, const MemoryStore::Stored& stored);
+
+    struct Outcome {
+        Time due;
+        Time deadline;
+        bool has_news; // something was settled, or a definition's results changed
+    };
+    Outcome advance(Part& part, const Engine& engine, const Round& round, Value entity, FactStore& facts,
+                    WorkingMemory& memory);
 
     BatchContext& context;
+    QuietEntities* quiet = nullptr;
     std::deque<Part> parts;           // for each of the scan's divisions
     std::vector<TableReader> readers; // for each output, in a repair
 };

@@ -328,6 +328,7 @@ void forget_stream(std::int64_t id) {
         for (const char* sql : {R"(DELETE FROM phen_catalog.change c USING phen_catalog.subscriber s
                                    WHERE s.id = c.subscriber_id AND s.stream_id = $1)",
                                 "DELETE FROM phen_catalog.subscriber WHERE stream_id = $1",
+                                "DELETE FROM phen_catalog.layout WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.part WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.repair WHERE stream_id = $1",
                                 "DELETE FROM phen_catalog.reject WHERE stream_id = $1",

@@ -2,6 +2,7 @@
 #include "language/names.hpp"
 
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "postgres/conditions/compiled_stream.hpp"
@@ -10,8 +11,7 @@
 namespace phen {
 namespace {
 
-std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled,
-                                                 const std::vector<Statement>& statements) {
+std::map<std::string, Parameter> read_parameters(const CompiledStream& compiled, const auto& statements) {
     std::map<std::string, Parameter> parameters;
     for (const Statement& statement : statements) {
         const auto found = compiled.views.find(statement.name.text);
@@ -40,6 +40,27 @@ EntityColumns entity_columns_of(const Stream& stream, bool is_partial) {
             if (stored.entity_column)
                 columns.by_input[to_utf8(stored.name)] = *stored.entity_column;
     return columns;
+}
+
+Fingerprint basis_of(const Stream& stream) {
+    Hash hash;
+    hash.add_number(stream.id).add_number(stream.owner).add_text(stream.schemas);
+    hash.add_number(stream.tick).add_number(stream.since).add_number(stream.format);
+    for (const StoredPhenomenon& each : stream.phenomena)
+        hash.add_text(each.definition)
+            .add_number(each.is_input ? each.relation : 0)
+            .add_number(each.is_suspended());
+    for (const auto& [written, resolved] : stream.resolved_sql)
+        hash.add_text(written).add_text(resolved);
+    for (const auto& [names, part] : stream.parts)
+        if (part.beginning != Beginning())
+            hash.add_text(names.first)
+                .add_text(names.second)
+                .add_number(part.beginning.at)
+                .add_number(part.beginning.blind_until);
+    for (const auto& [input, column] : entity_columns_of(stream, stream.has_suspended()).by_input)
+        hash.add_text(input).add_number(column);
+    return hash.value();
 }
 
 CompiledStream compile_statements(Stream& stream, std::vector<Statement> statements,
@@ -81,7 +102,19 @@ CompiledStream compile_for_run(Stream& stream) {
         return stream.phenomena.at(each.number).is_suspended();
     };
     const bool is_partial = std::erase_if(statements, is_suspended) > 0;
-    return compile_statements(stream, std::move(statements), nullptr, is_partial);
+    CompiledStream compiled = compile_statements(stream, std::move(statements), nullptr, is_partial);
+    compiled.basis = basis_of(stream);
+    compiled.parameters = stream.parameters.value_or(compiled.parameters);
+    return compiled;
+}
+
+bool has_same_basis(Stream& stream, const CompiledStream& compiled) {
+    if (compiled.basis != basis_of(stream))
+        return false;
+    if (!stream.parameters)
+        stream.parameters = read_parameters(compiled, compiled.plan.phenomena |
+                                                          std::views::transform(&Phenomenon::statement));
+    return stream.parameters == compiled.parameters;
 }
 
 CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,

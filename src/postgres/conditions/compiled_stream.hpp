@@ -20,6 +20,10 @@ struct CompiledStream {
     // The SQL that the plan uses, as written and as resolved.
     FiledResolutions resolved_sql;
 
+    // What it was compiled from: a hash of all that it took from the catalogue, and the parameters.
+    Fingerprint basis = 0;
+    std::map<std::string, Parameter> parameters;
+
     // For each division, until the stream's stored state has been converted.
     std::vector<std::vector<Format1::Node>> format1_layouts;
 
@@ -31,6 +35,8 @@ struct CompiledStream {
 CompiledStream compile_stream(Stream& stream);
 // Leaves out what is suspended.
 CompiledStream compile_for_run(Stream& stream);
+// Whether compile_for_run() would give the same again, if no database object has changed.
+bool has_same_basis(Stream& stream, const CompiledStream& compiled);
 // `amendment` is the text of those statements that are not yet the stream's.
 CompiledStream compile_stream(Stream& stream, std::vector<Statement> statements,
                               const std::string* amendment);

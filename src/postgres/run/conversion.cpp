@@ -227,7 +227,8 @@ void convert_before_change(Stream& stream) {
             return;
         RowCounts counts;
         InexactRepairs inexact;
-        convert_from_format1({stream, compiled, repairs, counts, inexact}, false);
+        QuietEntities quiet;
+        convert_from_format1({stream, compiled, repairs, counts, inexact, quiet}, false);
     }
     repairs.store();
 }

@@ -1,7 +1,7 @@
 // What a run has to tell its user.
 #pragma once
 
-#include "postgres/catalogue/stream.hpp"
+#include "postgres/batch/costs.hpp"
 
 namespace phen {
 
@@ -10,6 +10,7 @@ struct RowCounts {
     std::int64_t skipped = 0;
     std::int64_t late = 0;
     std::int64_t written = 0;
+    Costs costs;
 };
 
 // The entities whose late rows bear on the time before a horizon. An empty text stands for the whole stream.

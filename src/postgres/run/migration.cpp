@@ -2,9 +2,11 @@
 
 #include <deque>
 
+#include "engine/idle_time.hpp"
 #include "language/fingerprint.hpp"
 #include "postgres/batch/memory_store.hpp"
 #include "postgres/batch/repair_pass.hpp"
+#include "postgres/batch/stored_layouts.hpp"
 #include "postgres/run/definition_changes.hpp"
 #include "postgres/server/roles.hpp"
 
@@ -25,24 +27,6 @@ const StoredParts::value_type* origin_of(Stream& stream, const Plan& plan, const
         return part.first.second == name && part.second.wording == definition.wording;
     });
     return found != stream.parts.end() ? &*found : nullptr;
-}
-
-// An entity is left alone while it has no rows and no deadline, so what held then has held since.
-void bring_up_to(WorkingMemory& memory, Time window_start, Duration reach) {
-    const Time last_query = std::ranges::max(memory.nodes, {}, &NodeMemory::from).from;
-    if (last_query >= window_start)
-        return;
-    for (NodeMemory& node : memory.nodes) {
-        if (node.from < earlier_by(last_query, reach))
-            continue;
-        const Time from = std::exchange(node.from, later_by(node.from, length({last_query, window_start})));
-        for (Row& stem : node.stems)
-            if (Span& last = stem.spans.back(); last.end == from && !last.is_instant())
-                last.end = node.from;
-        for (Note& note : node.notes)
-            if (note.span == Span{from, from})
-                note.span = {node.from, node.from};
-    }
 }
 
 // The copy into one division.
@@ -89,12 +73,15 @@ private:
 
     // Decoding may run users' code, which must not have the catalogue owner's rights.
     template <typename Visit>
-    static void for_each_stored(const std::string& sql, const SqlValues& whose, Visit visit) {
+    void for_each_stored(const std::string& sql, const SqlValues& whose, Visit visit) const {
+        const LayoutFinder layouts = stored_layouts(context.stream.id);
         const RowStore rows("stored", {{"entity", TEXTOID}, {"state", BYTEAOID}, {"until", TIMESTAMPTZOID}});
         execute_on_catalogue(sql + " WHERE stream_id = $1 AND division = $2", whose,
                              [&](const SqlRow& row) { rows.add(with_columns_of(row)); });
         execute("SELECT * FROM stored", {},
-                [&](const SqlRow& row) { visit(row.text(0), read_archive(row.bytes(1)), row.time(2, 0)); },
+                [&](const SqlRow& row) {
+                    visit(row.text(0), read_archive(row.bytes(1), layouts), row.time(2, 0));
+                },
                 {&rows});
     }
 

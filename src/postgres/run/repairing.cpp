@@ -99,6 +99,7 @@ private:
             const std::int64_t read = batcher.read(context, scan, after, &recognition).rows;
             work.counts.written += recognition.write(stream.query_time);
             work.counts.read += read;
+            work.counts.costs.add(recognition.costs.numbers());
             until = scan.until;
         });
         repair.read_until = until;

@@ -11,6 +11,7 @@
 #include "postgres/run/repairing.hpp"
 #include "postgres/run/retention.hpp"
 #include "postgres/run/run.hpp"
+#include "postgres/run/stream_cache.hpp"
 #include "postgres/run/suspension.hpp"
 #include "postgres/server/subtransaction.hpp"
 #include "postgres/server/times.hpp"
@@ -100,17 +101,20 @@ bool Run::try_batch(Stream& stream) {
     bool has_more = false;
     {
         const ActingAs owner(stream.owner, stream.schemas);
-        CompiledStream compiled = compile_for_run(stream);
+        CachedStream cached = take_from_cache(stream);
+        const CostTimer timer;
         if (!target) {
-            target = choose_target(stream, compiled);
+            target = choose_target(stream, cached.compiled);
             first_query_time = stream.query_time;
         }
         InexactRepairs inexact;
         const std::pair before{stream.query_time, counts.written};
-        has_more = advance({stream, compiled, repairs, counts, inexact});
+        has_more = advance({stream, cached.compiled, repairs, counts, inexact, cached.quiet});
+        timer.add_to(counts.costs, stream);
         if (before != std::pair{stream.query_time, counts.written})
             call_after_batch(stream);
         inexact.report_once(stream, goal == Goal::rewind);
+        put_in_cache(stream, std::move(cached));
     }
     repairs.store();
     ++batches;
@@ -162,10 +166,11 @@ void Run::recognise(const Workplace& work, Time until, bool is_everyone_due) {
     with_retries(work, batcher, [&](BatchContext& context) {
         Scan scan = scan_of_all_divisions(plan, stream.window_start, until, until);
         scan.moves_clock = true;
-        Recognition recognition(context, is_everyone_due);
+        Recognition recognition(context, is_everyone_due, &work.quiet);
         Reading reading = batcher.read(context, scan, stream.query_time, &recognition);
         written = recognition.write(scan.until);
         counts.read += reading.rows;
+        counts.costs.add(recognition.costs.numbers());
         left_behind = std::move(reading.left_behind);
         reached = scan.until;
     });
@@ -188,17 +193,19 @@ void Run::log(const Stream& stream, const RepairQueue& repairs, bool is_finished
     execute_on_catalogue(
         R"(INSERT INTO phen_catalog.run
            VALUES (coalesce(nullif($1, 0), nextval('phen_catalog.run_id_seq')), $2, $3, clock_timestamp(), $4,
-                   pg_backend_pid(), $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+                   pg_backend_pid(), $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)
            ON CONFLICT (stream_id, id) DO UPDATE
            SET (updated_at, is_finished, query_time, batches, rows_read, rows_skipped, rows_late, rows_written,
-                repair, repaired_until) = (excluded.updated_at, $4, $6, $8, $9, $10, $11, $12, $13, $14)
+                repair, repaired_until, costs) =
+               (excluded.updated_at, $4, $6, $8, $9, $10, $11, $12, $13, $14, $15)
            RETURNING id)",
         {sql_integer(log_id), sql_integer(stream.id), sql_time(started_at), sql_flag(is_finished),
          sql_time_or_null(first_query_time), sql_time_or_null(stream.query_time),
          sql_time_or_null(target.value_or(open_end)), sql_integer(batches), sql_integer(counts.read),
          sql_integer(counts.skipped), sql_integer(counts.late), sql_integer(counts.written),
          repair != nullptr ? sql_text(cause_name(repair->cause)) : sql_null(TEXTOID),
-         sql_time_or_null(repair != nullptr ? repair->read_until : distant_past)},
+         sql_time_or_null(repair != nullptr ? repair->read_until : distant_past),
+         sql_integers(counts.costs.numbers())},
         [&](const SqlRow& row) { log_id = row.integer(0); });
     if (is_new)
         execute_on_catalogue(R"(DELETE FROM phen_catalog.run WHERE stream_id = $1 AND id <= (

@@ -123,7 +123,7 @@ private:
             R"(SELECT entity, state FROM phen_catalog.working_memory WHERE stream_id = $1 AND division = $2
                UNION ALL SELECT entity, state FROM phen_catalog.history WHERE stream_id = $1 AND division = $2)",
             {sql_integer(context.stream.id), sql_text(division.name)}, [&](const SqlRow& row) {
-                if (std::ranges::any_of(read_archive(row.bytes(1)).texts,
+                if (std::ranges::any_of(texts_of_archive(row.bytes(1)),
                                         [&](const std::string& text) { return wanted_texts.contains(text); }))
                     add_changes(entities, row.text(0), distant_past);
             });

@@ -1,6 +1,7 @@
 // Finds what has happened to the inputs since the last batch, moves their horizons, and queues the repairs.
 #pragma once
 
+#include "postgres/batch/quiet_entities.hpp"
 #include "postgres/catalogue/repair_queue.hpp"
 #include "postgres/conditions/compiled_stream.hpp"
 #include "postgres/run/findings.hpp"
@@ -14,6 +15,7 @@ struct Workplace {
     RepairQueue& repairs;
     RowCounts& counts;
     InexactRepairs& inexact;
+    QuietEntities& quiet;
 };
 
 // Returns whether a static input has changed, so that an entity with no new rows may have new results.

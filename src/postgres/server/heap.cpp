@@ -4,19 +4,57 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <cstdlib>
-#include <cstring>
-#include <malloc.h>
 
 namespace phen {
 namespace {
 
+// Comes before each block.
+struct alignas(std::max_align_t) Label {
+    union {
+        std::size_t bytes; // of both together
+        Label* next_spare;
+    };
+    StatementNumber holder;
+};
+
+// Evaluating one entity takes and frees thousands of small blocks, far more than malloc keeps at hand.
+constexpr std::size_t largest_spare = 1024;
+constexpr std::size_t most_spare_bytes_of_a_size = std::size_t{64} * 1024;
+struct Spares {
+    Label* first = nullptr;
+    std::size_t bytes = 0;
+};
+std::array<Spares, largest_spare / sizeof(Label) + 1> spares_by_size{};
+
 std::size_t bytes_in_use = 0;
 std::array<std::size_t, nobody + 1> bytes_held{}; // for each statement
 
-// A block's last bytes say whom it was allocated for.
-std::byte* label_of(void* block, std::size_t usable) {
-    return static_cast<std::byte*>(block) + usable - sizeof(StatementNumber);
+Spares* spares_of(std::size_t bytes) {
+    return bytes <= largest_spare ? &spares_by_size[bytes / sizeof(Label)] : nullptr;
+}
+
+Label* take_block(std::size_t bytes) {
+    Spares* spares = spares_of(bytes);
+    if (spares == nullptr || spares->first == nullptr)
+        return static_cast<Label*>(std::malloc(bytes));
+    spares->bytes -= bytes;
+    return std::exchange(spares->first, spares->first->next_spare);
+}
+
+void give_back(Label* block) {
+    Spares* spares = spares_of(block->bytes);
+    if (spares == nullptr || spares->bytes >= most_spare_bytes_of_a_size) {
+        std::free(block);
+        return;
+    }
+    spares->bytes += block->bytes;
+    block->next_spare = std::exchange(spares->first, block);
+}
+
+bool has_room_for(std::size_t size) {
+    return size <= heap_limit() && bytes_in_use <= heap_limit() - size;
 }
 
 StatementNumber largest_holder(std::size_t wanted) {
@@ -29,6 +67,17 @@ StatementNumber largest_holder(std::size_t wanted) {
             largest = statement;
         }
     return largest;
+}
+
+void make_room_for(std::size_t size) {
+    if (size > std::size_t{PTRDIFF_MAX})
+        throw HeapLimitReached(working_for);
+    if (UnlimitedHeap::is_held())
+        return;
+    if (drop_caches != nullptr)
+        drop_caches();
+    if (!has_room_for(size))
+        throw HeapLimitReached(largest_holder(std::min(size, heap_limit())));
 }
 
 } // namespace
@@ -46,28 +95,28 @@ std::size_t heap_limit() {
 // The link keeps these private, so other C++ libraries in the backend, such as GEOS, are not affected. The
 // array and nothrow forms call them.
 void* operator new(std::size_t size) {
-    const std::size_t limit = phen::heap_limit();
-    if ((size > limit || phen::bytes_in_use > limit - size) && !phen::UnlimitedHeap::is_held())
-        throw phen::HeapLimitReached(phen::largest_holder(std::min(size, limit)));
-    void* block = std::malloc(std::max(size, size + sizeof phen::working_for));
-    if (block == nullptr)
+    using namespace phen;
+    if (!has_room_for(size))
+        make_room_for(size);
+    const std::size_t bytes = (size + 2 * sizeof(Label) - 1) / sizeof(Label) * sizeof(Label);
+    Label* label = take_block(bytes);
+    if (label == nullptr)
         throw std::bad_alloc();
-    const std::size_t usable = malloc_usable_size(block);
-    std::memcpy(phen::label_of(block, usable), &phen::working_for, sizeof phen::working_for);
-    phen::bytes_in_use += usable;
-    phen::bytes_held[phen::working_for] += usable;
-    return block;
+    label->bytes = bytes;
+    label->holder = working_for;
+    bytes_in_use += bytes;
+    bytes_held[working_for] += bytes;
+    return label + 1;
 }
 
 void operator delete(void* block) noexcept {
+    using namespace phen;
     if (block == nullptr)
         return;
-    const std::size_t usable = malloc_usable_size(block);
-    phen::StatementNumber holder = phen::nobody;
-    std::memcpy(&holder, phen::label_of(block, usable), sizeof holder);
-    phen::bytes_in_use -= usable;
-    phen::bytes_held[std::min(holder, phen::nobody)] -= usable;
-    std::free(block);
+    Label* label = static_cast<Label*>(block) - 1;
+    bytes_in_use -= label->bytes;
+    bytes_held[label->holder] -= label->bytes;
+    give_back(label);
 }
 
 void operator delete(void* block, std::size_t /*size*/) noexcept {

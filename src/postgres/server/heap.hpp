@@ -17,6 +17,9 @@ public:
 std::size_t heap_in_use();
 std::size_t heap_limit();
 
+// Is called before the limit refuses anything.
+inline void (*drop_caches)() = nullptr;
+
 // Lifts the limit, for code that must not fail because of it.
 class UnlimitedHeap {
 public:

@@ -11,7 +11,8 @@ extern "C" {
 namespace phen {
 namespace {
 
-// Long enough that a one-second schedule keeps its process, with its libraries loaded.
+// A schedule that is at least this frequent keeps its process, with its libraries and its caches.
+constexpr Duration longest_schedule_to_stay_for = USECS_PER_MINUTE;
 constexpr Duration longest_idleness = 3 * USECS_PER_SEC;
 // Waiting for a worker whose job may be a quick one is cheaper than starting another.
 constexpr Duration quick_job = USECS_PER_SEC / 5;
@@ -20,6 +21,19 @@ constexpr Duration longest_wait_for_quick_jobs = USECS_PER_SEC / 2;
 bool can_serve(const Seat& seat, const Job& job) {
     return seat.database == job.database && !seat.is_leaving &&
            (seat.owner == job.owner || !OidIsValid(seat.owner) || job.stream == survey);
+}
+
+// Of several that could serve such a schedule, the one that offer_to_present_workers() would choose.
+bool is_awaited(const Seat& seat) {
+    const JobBoard board;
+    return OidIsValid(seat.owner) && std::ranges::any_of(board.jobs(), [&](const Job& job) {
+               if (job.stream == survey || job.every > longest_schedule_to_stay_for)
+                   return false;
+               const auto seats = board.seats();
+               const auto first = std::ranges::find_if(
+                   seats, [&](const Seat& each) { return can_serve(each, job) && !each.stream; });
+               return first != seats.end() && first->ticket == seat.ticket;
+           });
 }
 
 void wake(const Seat& seat) {
@@ -112,7 +126,7 @@ void WorkerPool::dismiss_unwanted() {
             (OidIsValid(seen.extension) && is_extension_wanted(seen.database, seen.extension));
         // One that has only surveyed its database stays just long enough to be given what it found.
         const Duration patience = OidIsValid(seen.owner) ? longest_idleness : quick_job;
-        const bool is_idle = !seen.stream && steady_now() - seen.since > patience;
+        const bool is_idle = !seen.stream && steady_now() - seen.since > patience && !is_awaited(seen);
         if (!must_leave && !is_idle)
             continue;
         JobBoard().seat(ticket)->is_leaving = true;
