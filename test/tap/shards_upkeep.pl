@@ -133,8 +133,9 @@ is(as_owner('SELECT status FROM phen_sharded_streams'), 'idle; stale inputs (lim
     'the coordinator shows that the edit has not reached the past');
 as_owner("SELECT phen_alter($stream, follow_changes => true), phen_retain($stream, '30 days')");
 as_owner("CALL phen_run($stream)");
-is(on_shards('SELECT follow_changes, keep, horizon::date FROM phen_streams'), join(' ', ('t|30 days|2023-12-03') x 2),
+is(on_shards("SELECT follow_changes, keep = '30 days', horizon::date FROM phen_streams"), join(' ', ('t|t|2023-12-03') x 2),
     'follow_changes and a retention reach the shards');
+is(as_owner($fast), '1,1,2,2,3,3,4,4,5,6,7,8', 'so the edit reaches the first reports of 1 to 5');
 as_owner("CALL phen_rewind($stream, '2024-01-01 12:00')");
 is(on_shards('SELECT query_time FROM phen_streams'), join(' ', ('2024-01-01 12:00:00+00') x 2), 'and so does a rewind');
 as_owner("CALL phen_run($stream)");
@@ -148,7 +149,7 @@ is($coordinator->safe_psql('postgres', "SET ROLE reader; SELECT status FROM phen
         SELECT dblink_get_connections() IS NULL; SET ROLE stranger; SELECT count(*) FROM phen_shards"),
     "idle\nunavailable\nt\n0", 'a reader sees the status and keeps no session of the owner\'s; a stranger sees nothing');
 $shards[1]->safe_psql('postgres', 'ALTER ROLE mapped LOGIN');
-is($coordinator->safe_psql('postgres', 'SET ROLE reader; SELECT count(*) FROM users_view'), '7',
+is($coordinator->safe_psql('postgres', 'SET ROLE reader; SELECT count(*) FROM users_view'), '12',
     'through a view, a reader needs no user mapping');
 like(($coordinator->psql('postgres', "SET ROLE reader; SELECT phen_shard_execute($stream, 'SELECT')"))[2],
     qr/must be owner/, 'only the owner commands the shards');
@@ -163,10 +164,10 @@ $coordinator->safe_psql('postgres', 'CREATE DATABASE restored');
 $coordinator->command_ok([ 'pg_dump', '-Fc', '-f', $dump, 'postgres' ], 'the coordinator is dumped');
 $coordinator->command_ok([ 'pg_restore', '--exit-on-error', '-j2', '-d', 'restored', $dump ], 'and restored');
 is(as_owner("INSERT INTO \"Reports\" VALUES (5, 1, '2024-01-03'); CALL phen_run($stream); $fast", 'restored'),
-    '1,2,3,4,5,6,7,8', 'and carries on with the same shards');
+    '1,1,2,2,3,3,4,4,5,5,6,7,8', 'and carries on with the same shards');
 
 refused("SELECT phen_drop($stream)", qr/other objects depend on it/, 'a user\'s view stops phen_drop');
-is(as_owner($fast), '1,2,3,4,5,6,7,8', 'and the shards keep their rows');
+is(as_owner($fast), '1,1,2,2,3,3,4,4,5,5,6,7,8', 'and the shards keep their rows');
 as_owner("DROP VIEW users_view; SELECT phen_drop($stream)");
 is(on_shards('SELECT count(*) FROM phen_streams'), '0 0', 'without it, the stream goes from the shards');
 is($coordinator->safe_psql('postgres', 'SELECT count(*) FROM phen_catalog.sharding'), '0', 'and from the coordinator');

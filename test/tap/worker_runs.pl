@@ -68,8 +68,8 @@ create_stream($node, 'db', 'broken', '20 ms');
 my $failing_since = sql('SELECT now()');
 report($node, 'db', 'broken', 1, 99);
 eventually($node, 'db', "failures >= 6 FROM phen_streams WHERE stream = 'broken'", 'a failure is retried');
-is(sql("SELECT status, last_error FROM phen_streams WHERE stream = 'broken'"),
-    'failed|implausible speed', 'and shows');
+like(sql("SELECT status, last_error FROM phen_streams WHERE stream = 'broken'"),
+    qr/^failed\|implausible speed, in definition "stopped", on the row of "report" for "1" at \d/, 'and shows');
 is(sql("SELECT now() - '$failing_since' >= (1 + 2 + 4 + 8 + 16) * interval '20 ms'"), 't', 'retries back off');
 detects($node, 'db', 'sea', 'others carry on');
 sql('UPDATE broken_reports SET speed = 0');

@@ -17,7 +17,7 @@ struct Ledger {
 
     // `until` is not part of the bytes.
     std::string encode(const Engine& engine) const;
-    static Ledger decode(const Engine& engine, const PlanNode& node, std::string_view bytes, Time until);
+    static Ledger decode(const Engine& engine, const PlanNode& node, std::string_view encoded, Time until);
 };
 
 } // namespace phen

@@ -153,7 +153,7 @@ void Recognition::advance_unless_quiet(Part& part, const Engine& engine, const R
     if (decoded &&
         (is_everyone_due || std::ranges::any_of(context.stream.phenomena, &StoredPhenomenon::is_stale)))
         bring_up_to(*decoded, context.stream.window_start, part.store.division.total_reach);
-    WorkingMemory memory = decoded ? std::move(*decoded) : round.blank;
+    WorkingMemory memory = std::move(decoded).value_or(round.blank);
     const Outcome outcome = advance(part, engine, round, entity, facts, memory);
     if (outcome.due == open_end && is_empty(memory)) {
         part.store.discard(stored);

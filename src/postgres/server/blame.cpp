@@ -1,5 +1,7 @@
 #include "language/names.hpp"
 
+#include <algorithm>
+
 #include "postgres/server/blame.hpp"
 
 namespace phen {

@@ -1,5 +1,6 @@
 #include "algebra/interrupt.hpp"
 
+#include <algorithm>
 #include <boost/container/small_vector.hpp>
 #include <unordered_map>
 
