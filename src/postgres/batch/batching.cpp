@@ -150,7 +150,7 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
             limit_to(rows / 2);
         return !can_shrink || (!is_too_big && rows <= 3 * row_budget);
     };
-    for (;; workers = 0) {
+    for (;;) {
         has_workers = workers > 0;
         if (now_follows)
             scan.now = scan.until;
@@ -171,6 +171,10 @@ Reading Batcher::read(BatchContext& context, Scan& scan, Time after, Recognition
         const Time until = BatchEnd(context, scan, after, row_budget).counted();
         can_shrink = until < scan.until;
         scan.until = until;
+        if (workers > 0)
+            workers = can_shrink
+                          ? useful_workers(context.stream, context.compiled, static_cast<double>(row_budget))
+                          : 0;
     }
 }
 
