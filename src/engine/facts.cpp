@@ -176,7 +176,7 @@ FactStore::Digest FactStore::digest(const Entity& entity, Time from, Spelling& s
     }
     for (const auto [slot, span] : log.intervals) {
         has_earlier = has_earlier || span.start < from;
-        if (span.start >= from)
+        if (span.end >= from)
             hash.add_number(hash_of(slot, spelling)).add_number(span.start).add_number(span.end);
     }
     std::span<const std::uint64_t> storage = log.storage;

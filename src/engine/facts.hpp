@@ -109,8 +109,8 @@ public:
     std::vector<Entity>& entities() { return all; }
 
     struct Digest {
-        Fingerprint hash; // of the findings that start from the time on, and the same in any process
-        bool has_earlier;
+        Fingerprint hash; // of the findings that reach the time, and the same in any process
+        bool has_earlier; // whether any starts before it
     };
     Digest digest(const Entity& entity, Time from, Spelling& spelling);
 
