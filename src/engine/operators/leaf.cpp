@@ -11,6 +11,9 @@ public:
         const Kind kind = step.node.kind();
         const Time window_start = step.query.window_start;
         step.join_to_stems(window_start);
+        // A stem whose row has gone ends here, and must not pass for one that goes on.
+        if (!step.memory.stems.empty())
+            step.due = std::min(step.due, window_start);
         if (kind == Kind::dynamic)
             step.flow.frontier.starts = window_start;
         return {};
