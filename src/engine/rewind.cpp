@@ -45,6 +45,8 @@ public:
                     inherited[definition.node] = reported =
                         ending_within(reported, distant_past, node.beginning.at);
                 normalise(reported, node.kind());
+                if (node.kind() == Kind::state && scope.nodes.has(definition.node))
+                    seal(definition.node, ending_within(reported, distant_past, node.beginning.at));
                 merge_into(past[definition.node].spans, std::move(reported), node.kind());
             }
     }
@@ -57,6 +59,7 @@ public:
 
         Checkpoint checkpoint;
         checkpoint.time = latest;
+        checkpoint.sealed = std::move(sealed_pieces);
         for (std::size_t index = 0; index < nodes.size(); ++index) {
             const Resumed& own = resumed[index];
             checkpoint.cuts.push_back(own.cut);
@@ -78,6 +81,14 @@ public:
     }
 
 private:
+    // A reload may take the beginning back into these intervals, and the seam must then find them.
+    void seal(std::size_t seam, Table spans) {
+        if (!spans.empty())
+            sealed_pieces.emplace_back(Piece{History(nodes.size()), nodes[seam].beginning.at})
+                .history[seam]
+                .spans = std::move(spans);
+    }
+
     void recall(std::size_t index) {
         const PlanNode& node = nodes[index];
         NodeMemory& own = present.nodes[index];
@@ -312,7 +323,8 @@ private:
     WorkingMemory present;
     History past;
     std::map<std::size_t, Table>
-        inherited;                  // by node: what an old text had not settled, and the horizon has sealed
+        inherited; // by node: what an old text had not settled, and the horizon has sealed
+    std::vector<Piece> sealed_pieces;
     std::vector<Time> loaded_after; // for each node, `past` has the pieces after this time
     std::vector<NodeMemory> memory;
     std::vector<Resumed> resumed;

@@ -27,6 +27,8 @@ struct Checkpoint {
     // The history that is left of the scope's nodes belongs to pieces up to this time.
     Time time = distant_past;
     std::vector<Cut> cuts; // for each node
+    // What an old text had not settled, and ends before its successor begins. It goes into the history.
+    std::vector<Piece> sealed;
     // No piece up to this time has anything to cut.
     Time cuts_after = open_end;
     // Input must be given again from this time.

@@ -78,7 +78,7 @@ public:
             add_bridges(step, first);
             if (waiting)
                 settled = beginning;
-            else if (first > beginning)
+            else
                 step.history.waits.push_back({Key(step.node.columns.size()), {{beginning, first}}});
         }
         step.join_to_stems(settled);

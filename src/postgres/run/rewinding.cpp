@@ -78,6 +78,8 @@ private:
                 rewind(context.engine(pass.division), pass.scope, store.decode(entity, stored), time,
                        [&](const PieceRequest& request) { store.history.read(entity, request); });
             store.history.cut(entity, pass.scope.nodes, checkpoint);
+            for (const Piece& piece : checkpoint.sealed)
+                store.history.append(entity, piece);
             return checkpoint;
         } catch (const DamagedState& damage) {
             throw store.damage_error(entity, damage);

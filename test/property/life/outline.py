@@ -39,6 +39,8 @@ def given_by(formula: Formula) -> set[Variable]:
     own = [given_by(part) for part in formula.parts]
     if formula.operator == "atom":
         return {term for term in formula.terms if isinstance(term, Variable)}
+    if formula.operator == "compare" and formula.name == "is":
+        return {formula.terms[0]}
     if formula.operator in ("or", "union"):
         return set.intersection(*own)
     if formula.operator in ("and", "in", "intersection", *RELATIONS, *FORMS):
@@ -47,9 +49,13 @@ def given_by(formula: Formula) -> set[Variable]:
 
 
 def keeps_all_its_past(definition: Definition) -> bool:
-    """Whether a part that spans time takes a variable from beside it, so that nothing above it is ever settled."""
-    scopes = scopes_of(definition)
-    spanning = (part for part in walk(definition.body) if part.operator in CARRYING and part.operator not in FORMS)
+    """Whether a part that spans time, or an operand of a relation or a filter, takes a variable from beside it.
+
+    Nothing above it is then ever settled.
+    """
+    scopes, parts = scopes_of(definition), list(walk(definition.body))
+    spanning = [part for part in parts if part.operator in CARRYING and part.operator not in FORMS]
+    spanning += [operand for part in parts if part.operator in ("filter", *RELATIONS) for operand in part.parts]
     return any(set(scopes[part].free) - given_by(part) for part in spanning)
 
 
