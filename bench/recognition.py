@@ -65,9 +65,13 @@ def make_schema(name: str, script: str) -> None:
         session.ask(f"CREATE SCHEMA {name}; {script}")
 
 
-def against_peers(paper: CatchUp) -> Figures:
+def floor_seconds() -> float:
     with Session(DATABASE) as session:
-        floor = median(session.seconds("\\i floor.sql") for _ in range(ROUNDS))
+        return median(session.seconds("\\i floor.sql") for _ in range(ROUNDS))
+
+
+def against_peers(paper: CatchUp) -> Figures:
+    floor = floor_seconds()
     with Session(DATABASE) as session:
         by_hand = session.seconds("\\i by_hand.sql")
         for state, column in STATES.items():
@@ -152,6 +156,7 @@ def maritime(paper: CatchUp) -> Figures:
 
     whole = catch_up(set_up=adopt, rounds=1)
     yield "phen_maritime over paper.phen", f"{whole.seconds / paper.seconds:.2f} ({whole.megabytes:.0f} MB)"
+    yield "phen_maritime over floor.sql", f"{whole.seconds / floor_seconds():.0f} ({whole.seconds:.0f} s)"
 
 
 def step_seconds(session: Session, first_minute: int, feed: Callable[[int], str] = lambda _: "") -> float:
